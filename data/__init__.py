@@ -1,0 +1,1 @@
+"""Small packaged facts, installed as `windatlas_data`."""

@@ -1,0 +1,1 @@
+"""The study file: one module per group of settings, joined in `study`."""

@@ -1,0 +1,1 @@
+"""Readers for observation files: one module per format."""

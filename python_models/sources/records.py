@@ -1,0 +1,78 @@
+"""The common vocabulary that every reader translates its format into."""
+
+from dataclasses import dataclass, field
+
+import polars as pl
+
+POSITIONS = pl.Schema(
+    {
+        "station_id": pl.String,
+        "name": pl.String,
+        "latitude": pl.Float64,
+        "longitude": pl.Float64,
+        "elevation_m": pl.Float64,
+        "roughness_m": pl.Float64,
+        "valid_from": pl.Date,
+        "valid_to": pl.Date,
+    }
+)
+SENSORS = pl.Schema(
+    {
+        "station_id": pl.String,
+        "sensor_height_m": pl.Float64,
+        "valid_from": pl.Date,
+        "valid_to": pl.Date,
+    }
+)
+DAILY = pl.Schema(
+    {
+        "station_id": pl.String,
+        "date": pl.Date,
+        "sensor_height_m": pl.Float64,
+        "speed_ms": pl.Float64,
+        "gust_ms": pl.Float64,
+        "direction_deg": pl.Float64,
+        "is_failed": pl.Boolean,
+    }
+)
+SUBDAILY = pl.Schema(
+    {
+        "station_id": pl.String,
+        "time_utc": pl.Datetime("us"),
+        "local_time": pl.Datetime("us"),
+        "interval_s": pl.Int32,
+        "sensor_height_m": pl.Float64,
+        "speed_ms": pl.Float64,
+        "gust_ms": pl.Float64,
+        "direction_deg": pl.Float64,
+        "is_failed": pl.Boolean,
+    }
+)
+MEANS = pl.Schema(
+    {"station_id": pl.String, "sensor_height_m": pl.Float64, "mean_speed_ms": pl.Float64}
+)
+
+
+@dataclass(frozen=True)
+class Records:
+    """All that one file says. Unknown values and open ends of periods are null.
+
+    - `positions` has at least one row for every station named, even with no position known.
+    - An observation has a `sensor_height_m` only where the file gives one per value; otherwise
+      the height comes from `sensors`.
+    - A row whose speed the file marks as missing is kept, with a null speed, so that a reissued
+      file can withdraw a value. A station, time and height occur once.
+    - `time_utc` and `local_time` are the start of the interval; `local_time` is on the file's own
+      clock, and decides the day. Direction is where the wind comes from, 0 <= d < 360.
+    - Where files overlap, the higher `priority` wins.
+    """
+
+    format: str
+    credit: str | None = None
+    priority: int = 0
+    positions: pl.DataFrame = field(default_factory=POSITIONS.to_frame)
+    sensors: pl.DataFrame = field(default_factory=SENSORS.to_frame)
+    daily: pl.DataFrame = field(default_factory=DAILY.to_frame)
+    subdaily: pl.DataFrame = field(default_factory=SUBDAILY.to_frame)
+    means: pl.DataFrame = field(default_factory=MEANS.to_frame)
+    warnings: tuple[str, ...] = ()

@@ -1,0 +1,1 @@
+"""The dbt project, installed as `windatlas_sql`."""
