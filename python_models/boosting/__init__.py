@@ -1,0 +1,1 @@
+"""Least-squares boosting of wind percentiles from terrain (Jung 2016)."""

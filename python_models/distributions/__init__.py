@@ -1,0 +1,1 @@
+"""Probability distributions of wind speed: fitting them and ranking the fits."""

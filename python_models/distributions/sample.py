@@ -1,0 +1,74 @@
+"""A wind record reduced to its distinct speeds, with the calms counted apart."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from python_models.arrays import FloatArray
+
+
+@dataclass(frozen=True)
+class Sample:
+    """The distinct speeds above zero in rising order, how often each occurs, and the calms.
+
+    Providers round to 0.1 m/s, so ten years of days hold only about a hundred distinct speeds.
+    """
+
+    speeds_ms: FloatArray
+    counts: FloatArray
+    calms: int = 0
+
+    @classmethod
+    def of(cls, speeds_ms: FloatArray) -> "Sample":
+        """Tally a record. NaN is a missing day."""
+        speeds = np.asarray(speeds_ms, dtype=np.float64)
+        distinct, counts = np.unique(speeds[speeds > 0], return_counts=True)
+        return cls(distinct, counts.astype(np.float64), int(np.count_nonzero(speeds <= 0)))
+
+    @cached_property
+    def size(self) -> float:
+        """The number of days with wind."""
+        return float(self.counts.sum())
+
+    @property
+    def calm_share(self) -> float:
+        return self.calms / (self.calms + self.size) if self.calms else 0.0
+
+    def average(self, values: FloatArray) -> float:
+        """The mean, over the days with wind, of one value per distinct speed."""
+        return float(self.counts @ values) / self.size
+
+    @cached_property
+    def mean_ms(self) -> float:
+        return self.average(self.speeds_ms)
+
+    @cached_property
+    def std_ms(self) -> float:
+        variance = self.average((self.speeds_ms - self.mean_ms) ** 2)
+        return float(np.sqrt(variance * self.size / (self.size - 1)))
+
+    def l_moments(self) -> FloatArray:
+        """The first five unbiased L-moments of the days with wind (Hosking and Wallis 1997)."""
+        ranks = np.concatenate([[0.0], np.cumsum(self.counts)])
+        centred = self.speeds_ms - self.mean_ms
+        weighted_moments = np.empty(5)
+        # The weights of the lowest m days sum to C(m, r + 1) / ((r + 1) C(n, r + 1)).
+        share = np.ones_like(ranks)
+        for order in range(5):
+            share *= (ranks - order) / (self.size - order)
+            weighted_moments[order] = np.diff(share) @ centred / (order + 1)
+        moments = _SHIFTED_LEGENDRE @ weighted_moments
+        moments[0] = self.mean_ms
+        return moments
+
+
+_SHIFTED_LEGENDRE = np.array(
+    [
+        [1.0, 0, 0, 0, 0],
+        [-1, 2, 0, 0, 0],
+        [1, -6, 6, 0, 0],
+        [-1, 12, -30, 20, 0],
+        [1, -20, 90, -140, 70],
+    ]
+)
