@@ -1,0 +1,1 @@
+"""Corrections that take local roughness out of a wind speed and put it back."""

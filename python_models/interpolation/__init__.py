@@ -1,0 +1,1 @@
+"""Interpolators that spread station values over a region, behind one interface."""

@@ -1,0 +1,72 @@
+"""What every interpolator can do."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from typing import Protocol, Self
+
+import numpy as np
+
+from python_models.arrays import FloatArray, IntArray
+from python_models.places import Places
+
+# Above this many stations, work that grows with their square or cube is done piecewise.
+LARGE_NETWORK = 300
+_SCREENING_FOLDS = 3
+
+
+class Surface(Protocol):
+    """A fitted interpolator. It can be pickled, and shared between threads."""
+
+    def predict(self, places: Places) -> FloatArray:
+        """The value at each place; NaN where the method has no answer."""
+
+
+class Interpolator(ABC):
+    """A method and its settings. Fitting never changes it. Only `fit` has to be written.
+
+    A `view` is the stations again, row for row and at the same positions, with the terrain as
+    some other source knows it: as surveyed, or as the map's cell has it.
+    """
+
+    @abstractmethod
+    def fit(self, stations: Places, values: FloatArray) -> Surface:
+        """The surface through, or near, the stations' values."""
+
+    def predictor_names(self, stations: Places) -> tuple[str, ...]:
+        """Which of the stations' terrain predictors the surface will ask of a place."""
+        return ()
+
+    def tuned(self, stations: Places, values: FloatArray) -> Self:
+        """This method, with whatever it estimates from the values now held fixed."""
+        return self
+
+    def left_out(
+        self, stations: Places, values: FloatArray, rows: IntArray, views: Sequence[Places]
+    ) -> FloatArray:
+        """Each of `rows` predicted without its own value: one line of results per view.
+
+        Call it on a method that was tuned without those rows, or the result is flattered.
+        """
+        groups = [rows] if len(stations) > LARGE_NETWORK else list(rows[:, None])
+        return np.hstack([self.held_out(stations, values, group, views) for group in groups])
+
+    def screened(self, stations: Places, values: FloatArray, views: Sequence[Places]) -> FloatArray:
+        """Every station predicted without its own value, cheaply enough to repeat in each fold."""
+        predicted = np.empty((len(views), len(stations)))
+        for rows in interleaved_folds(stations, _SCREENING_FOLDS):
+            predicted[:, rows] = self.held_out(stations, values, rows, views)
+        return predicted
+
+    def held_out(
+        self, stations: Places, values: FloatArray, rows: IntArray, views: Sequence[Places]
+    ) -> FloatArray:
+        """All of `rows` predicted by one fit to the other stations."""
+        others = np.delete(np.arange(len(stations)), rows)
+        surface = self.fit(stations.take(others), values[others])
+        return np.array([surface.predict(view.take(rows)) for view in views])
+
+
+def interleaved_folds(stations: Places, count: int) -> list[IntArray]:
+    """Groups of rows that each span the network. They depend on positions alone."""
+    west_to_east = np.lexsort((stations.northing_m, stations.easting_m))
+    return [np.sort(west_to_east[start::count]) for start in range(min(count, len(stations)))]

@@ -1,0 +1,1 @@
+"""Scores of interpolators on stations that they have not seen."""
