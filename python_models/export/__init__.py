@@ -1,0 +1,1 @@
+"""Writing a release's tables, places and grids in other programs' formats."""

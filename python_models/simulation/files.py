@@ -1,0 +1,116 @@
+"""The simulation, written in the formats that real inputs come in."""
+
+import json
+from pathlib import Path
+
+import netCDF4
+import numpy as np
+import polars as pl
+import rasterio
+import rasterio.features
+import rasterio.warp
+import shapely
+from numpy.typing import NDArray
+
+from python_models.simulation import island as place
+from python_models.simulation.network import simulate_network
+from python_models.simulation.weather import (
+    DAYS,
+    Weather,
+    daily_records,
+    hourly_records,
+    simulate_weather,
+)
+
+_LABEL = "Simulated by windatlas. Not observations of any real place."
+_TRANSFORM = rasterio.Affine(place.CELL_M, 0, place.WEST_M, 0, -place.CELL_M, place.NORTH_M)
+_GRAVITY_M_S2 = 9.80665
+
+
+def write_simulated_inputs(folder: Path) -> None:
+    """Write every input of the simulated studies into a new folder."""
+    folder.mkdir()
+    island = place.simulate_island()
+    stations = simulate_network(island)
+    weather = simulate_weather(stations)
+
+    surveyed = ["station_id", "name", "latitude", "longitude", "elevation_m", "sensor_height_m"]
+    stations.select(surveyed).write_csv(folder / "stations.csv")
+    daily_records(stations, weather).write_csv(folder / "daily.csv")
+    hourly_records(stations, weather).write_csv(
+        folder / "hourly.csv", datetime_format="%Y-%m-%d %H:%M"
+    )
+    _write_raster(folder / "elevation.tif", island.elevation_m.astype(np.int16))
+    _write_raster(folder / "land_cover.tif", island.land_cover)
+    _write_boundary(folder / "boundary.geojson", island)
+    _write_upper_air(folder / "wind_850hpa.nc", weather)
+    _power_curve(10, 2.5, 10.5).write_csv(folder / "turbine_10kw.csv")
+    _power_curve(2500, 3, 12).write_csv(folder / "turbine_2500kw.csv")
+
+
+def _write_raster(path: Path, values: NDArray[np.integer]) -> None:
+    height, width = values.shape
+    with rasterio.open(
+        path,
+        "w",
+        "GTiff",
+        width,
+        height,
+        1,
+        place.CRS,
+        _TRANSFORM,
+        values.dtype,
+        compress="deflate",
+    ) as raster:
+        raster.write(values, 1)
+        raster.update_tags(TIFFTAG_IMAGEDESCRIPTION=_LABEL)
+
+
+def _write_boundary(path: Path, island: place.Island) -> None:
+    land = island.is_land.astype(np.uint8)
+    outline, _ = next(rasterio.features.shapes(land, island.is_land, transform=_TRANSFORM))
+    coast = shapely.geometry.shape(outline).simplify(place.CELL_M)
+    feature = {
+        "type": "Feature",
+        "properties": {"name": _LABEL},
+        "geometry": rasterio.warp.transform_geom(place.CRS, "EPSG:4326", coast, precision=5),
+    }
+    collection = {"type": "FeatureCollection", "features": [feature]}
+    path.write_text(json.dumps(collection), encoding="utf-8")
+
+
+def _write_upper_air(path: Path, weather: Weather) -> None:
+    """Two analyses a day, in the layout in which the Climate Data Store delivers ERA5."""
+    times = (DAYS[:, None] + np.array([0, 12], "timedelta64[h]")).ravel()
+    axes = {
+        "valid_time": (times.astype("datetime64[s]").astype(np.int64), "seconds since 1970-01-01"),
+        "pressure_level": (np.array([850.0]), "hPa"),
+        "latitude": (np.array([47.5, 47.0, 46.5]), "degrees_north"),
+        "longitude": (np.array([-21.75, -21.0, -20.25]), "degrees_east"),
+    }
+    speed_ms = np.repeat(weather.upper_speed_ms, 2)[:, None, None, None] * [1.04, 1.0, 0.96]
+    from_rad = np.radians(np.repeat(weather.direction_deg, 2))[:, None, None, None]
+    fields = {
+        "u": (-speed_ms * np.sin(from_rad), "m s**-1"),
+        "v": (-speed_ms * np.cos(from_rad), "m s**-1"),
+        "z": ((1540 - 6 * speed_ms) * _GRAVITY_M_S2, "m**2 s**-2"),
+    }
+    # Built in memory, because the NetCDF library cannot open every path on Windows.
+    dataset = netCDF4.Dataset("upper_air", "w", format="NETCDF3_64BIT_DATA", memory=1)
+    dataset.setncatts({"Conventions": "CF-1.7", "title": _LABEL})
+    for name, (values, units) in axes.items():
+        dataset.createDimension(name, len(values))
+        dataset.createVariable(name, values.dtype, name).units = units
+        dataset[name][:] = values
+    for name, (values, units) in fields.items():
+        dataset.createVariable(name, "f4", tuple(axes)).units = units
+        dataset[name][:] = np.broadcast_to(values, dataset[name].shape)
+    path.write_bytes(dataset.close())
+
+
+def _power_curve(rated_kw: float, cut_in_ms: float, rated_ms: float) -> pl.DataFrame:
+    """A generic pitch-regulated machine: cubic from cut-in, with a rounded knee."""
+    speed_ms = np.arange(0, 25.5, 0.5)
+    cubic = np.clip((speed_ms**3 - cut_in_ms**3) / ((rated_ms - 1) ** 3 - cut_in_ms**3), 0, None)
+    share = cubic / (1 + cubic**8) ** (1 / 8)
+    return pl.DataFrame({"speed_ms": speed_ms, "power_kw": (rated_kw * share).round(2)})

@@ -1,0 +1,123 @@
+"""The simulated island: its hills, its land cover and its true long-term wind.
+
+It lies in the open Atlantic, so that nobody takes its maps for those of a real place.
+"""
+
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import ndimage
+
+from python_models.arrays import BoolArray, FloatArray, IntArray
+
+CRS = "EPSG:32627"
+WEST_M, NORTH_M = 455_000.0, 5_250_000.0
+CELL_M = 250.0
+SHAPE = (320, 360)
+
+FOREST, SHRUBS, GRASS, CROPS, TOWN, BARE, WATER = 10, 20, 30, 40, 50, 60, 80  # WorldCover's codes
+# On purpose not the packaged table's values: no real table is exactly right either.
+ROUGHNESS_M = {
+    FOREST: 1.0,
+    SHRUBS: 0.2,
+    GRASS: 0.03,
+    CROPS: 0.08,
+    TOWN: 0.7,
+    BARE: 0.01,
+    WATER: 0.0002,
+}
+BLENDING_HEIGHT_M = 60.0
+
+
+@dataclass(frozen=True)
+class Island:
+    """Rasters of one shape, north up, with their north-west corner at WEST_M, NORTH_M."""
+
+    is_land: BoolArray
+    elevation_m: FloatArray
+    land_cover: NDArray[np.uint8]
+    roughness_m: FloatArray
+    blending_speed_ms: FloatArray
+
+    def mean_speed_ms(self, height_m: float) -> FloatArray:
+        """The true long-term mean wind of every cell, by the logarithmic profile."""
+        return (
+            self.blending_speed_ms
+            * np.log(height_m / self.roughness_m)
+            / np.log(BLENDING_HEIGHT_M / self.roughness_m)
+        )
+
+
+def cell_centres(rows: IntArray, columns: IntArray) -> tuple[FloatArray, FloatArray]:
+    """Easting and northing of the given cells."""
+    return WEST_M + (columns + 0.5) * CELL_M, NORTH_M - (rows + 0.5) * CELL_M
+
+
+@cache
+def simulate_island() -> Island:
+    """The island, the same on every call."""
+    random = np.random.default_rng(11)
+    is_land = _land(random)
+    inland_km = ndimage.distance_transform_edt(is_land) * CELL_M / 1000
+    elevation_m = _elevation(random, inland_km)
+    land_cover = _land_cover(random, is_land, elevation_m)
+
+    log_roughness = np.zeros(SHAPE)
+    for code, length_m in ROUGHNESS_M.items():
+        log_roughness[land_cover == code] = np.log(length_m)
+    # The wind at a place has crossed its neighbours too.
+    roughness_m = np.exp(ndimage.gaussian_filter(log_roughness, 1.0))
+
+    prominence_m = elevation_m - ndimage.gaussian_filter(elevation_m, 2500 / CELL_M)
+    eastwards = np.linspace(-1, 1, SHAPE[1])
+    log_factor = (
+        0.00036 * elevation_m
+        + 0.0011 * prominence_m
+        + 0.10 * np.exp(-inland_km / 4)
+        - 0.10 * eastwards
+        + 0.025 * _noise(random, 7000)
+    )
+    return Island(is_land, elevation_m, land_cover, roughness_m, 6.2 * np.exp(log_factor))
+
+
+def _noise(random: np.random.Generator, scale_m: float) -> FloatArray:
+    """A smooth random surface with mean 0 and variance 1."""
+    spectrum = np.fft.rfft2(random.standard_normal(SHAPE))
+    smooth = np.fft.irfft2(ndimage.fourier_gaussian(spectrum, scale_m / CELL_M, n=SHAPE[1]), SHAPE)
+    return (smooth - smooth.mean()) / smooth.std()
+
+
+def _land(random: np.random.Generator) -> BoolArray:
+    southwards, eastwards = np.meshgrid(*(np.linspace(-1, 1, n) for n in SHAPE), indexing="ij")
+    radius = np.hypot(eastwards / 0.80, (southwards + 0.25 * eastwards) / 0.72)
+    ragged = radius + 0.09 * _noise(random, 5000) + 0.025 * _noise(random, 1200)
+    pieces, _ = ndimage.label(ragged < 1)
+    return ndimage.binary_fill_holes(pieces == pieces[SHAPE[0] // 2, SHAPE[1] // 2])
+
+
+def _elevation(random: np.random.Generator, inland_km: FloatArray) -> FloatArray:
+    uplands = 1 / (1 + np.exp(-1.8 * _noise(random, 8000)))
+    ridges = np.exp(-np.abs(_noise(random, 3500)))
+    hills = 0.10 * _noise(random, 1200) + 0.03 * _noise(random, 450)
+    relief_m = 40 + 900 * uplands * np.clip(0.25 + 0.65 * ridges + hills, 0.02, None)
+    return np.round(relief_m * -np.expm1(-inland_km / 5))
+
+
+def _land_cover(
+    random: np.random.Generator, is_land: BoolArray, elevation_m: FloatArray
+) -> NDArray[np.uint8]:
+    woods = _noise(random, 2200) + 0.4 * _noise(random, 500)
+    tree_line_m = 480 + 50 * _noise(random, 900)
+    first_match = [
+        (~is_land, WATER),
+        (elevation_m > tree_line_m + 260, BARE),
+        (elevation_m > tree_line_m, GRASS),
+        ((_noise(random, 1100) > 1.9) & (elevation_m < 200), TOWN),
+        (woods + elevation_m / 400 > 1.3, FOREST),
+        (woods + elevation_m / 400 > 1.0, SHRUBS),
+        ((_noise(random, 1500) > -0.3) & (elevation_m < 260), CROPS),
+    ]
+    conditions, codes = zip(*first_match, strict=True)
+    return np.select(conditions, codes, GRASS).astype(np.uint8)

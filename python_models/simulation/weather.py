@@ -1,0 +1,118 @@
+"""Ten simulated years of weather over the island, and the stations' records of it."""
+
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+import polars as pl
+from scipy import special
+
+from python_models.arrays import FloatArray
+from python_models.simulation import network
+
+DAYS = np.arange("2014-01-01", "2024-01-01", dtype="datetime64[D]")
+_HOURLY_DAYS = 365
+_DAILY_WEIBULL_K = 2.3
+_WINTER = np.cos(2 * np.pi * (np.arange(len(DAYS)) - 15) / 365.25)  # 1 in January, -1 in July
+
+
+@dataclass(frozen=True)
+class Weather:
+    """What the wind did each day, before any instrument spoiled it."""
+
+    speed_ms: FloatArray  # days x stations, at the sensor
+    upper_speed_ms: FloatArray  # at 850 hPa
+    direction_deg: FloatArray
+
+
+def simulate_weather(stations: pl.DataFrame) -> Weather:
+    """Weibull winds with seasons, windy spells, and a correlation that fades with distance."""
+    random = np.random.default_rng(13)
+    position = stations["easting_m"].to_numpy() + 1j * stations["northing_m"].to_numpy()
+    apart_m = np.abs(position[:, None] - position)
+    correlation = 0.95 * np.exp(-apart_m / 250_000) + 0.05 * np.eye(len(position))
+    shocks = random.standard_normal((len(DAYS), len(position))) @ np.linalg.cholesky(correlation).T
+    score = _persist(shocks, 0.55)
+
+    year = DAYS.astype("datetime64[Y]").astype(int)
+    climate = (1 + 0.17 * _WINTER) * (1 + 0.03 * random.standard_normal(10))[year - year[0]]
+    # As in real hills, the wind is steadier on the tops than in the valleys.
+    k = _DAILY_WEIBULL_K - 0.25 + stations["elevation_m"].to_numpy() / 1200
+    relative = _weibull(score, k) * climate[:, None]
+    upper_score = 0.95 * score.mean(axis=1) + 0.45 * random.standard_normal(len(DAYS))
+    upper = _weibull(upper_score, _DAILY_WEIBULL_K) * climate
+
+    # Strong winds keep closer to the prevailing west-south-west.
+    veer = _persist(random.standard_normal(len(DAYS)), 0.6) * 65 * np.exp(-0.35 * upper_score)
+    return Weather(
+        speed_ms=relative / relative.mean(axis=0) * stations["mean_speed_ms"].to_numpy(),
+        upper_speed_ms=10.5 * upper / upper.mean(),
+        direction_deg=(245 + veer) % 360,
+    )
+
+
+def daily_records(stations: pl.DataFrame, weather: Weather) -> pl.DataFrame:
+    """Daily means as a weather service would hand them over, faults included."""
+    random = np.random.default_rng(14)
+    ids = stations["station_id"].to_list()
+    speed_ms = weather.speed_ms.copy()
+    for column, station_id in enumerate(ids):
+        if station_id not in network.HOURLY:
+            for start in random.integers(0, len(DAYS), 25 if station_id == network.PATCHY else 4):
+                longest = 120 if station_id == network.PATCHY else 40
+                speed_ms[start : start + random.integers(1, longest), column] = np.nan
+    speed_ms[date(2017, 5, 9) <= DAYS, ids.index(network.DEAD)] = np.nan
+    speed_ms[date(2018, 3, 1) > DAYS, ids.index(network.OVERGROWN)] *= 0.82
+    speed_ms[1500:1512, ids.index(network.STUCK)] = 1.3
+    return (
+        pl.DataFrame(speed_ms.round(1), schema=ids, orient="row")
+        .drop(network.MAST)
+        .with_columns(date=DAYS)
+        .unpivot(index="date", variable_name="station_id", value_name="speed_ms")
+        .filter(pl.col("speed_ms").is_not_nan())
+        .select("station_id", "date", "speed_ms")
+    )
+
+
+def hourly_records(stations: pl.DataFrame, weather: Weather) -> pl.DataFrame:
+    """The last year by the hour, at a few stations and on the mast. It keeps each daily mean."""
+    random = np.random.default_rng(15)
+    hours = np.arange(_HOURLY_DAYS * 24)
+    afternoon = np.cos(2 * np.pi * (hours % 24 - 14) / 24)
+    times = (DAYS[-_HOURLY_DAYS] + hours.astype("timedelta64[h]")).astype("datetime64[us]")
+    frames = []
+    for station_id in (*network.HOURLY, network.MAST):
+        column = stations["station_id"].index_of(station_id)
+        gusts = _persist(random.standard_normal(len(hours)), 0.85)
+        course = np.exp(0.14 * afternoon + 0.30 * gusts).reshape(-1, 24)
+        daily_ms = weather.speed_ms[-_HOURLY_DAYS:, column, None]
+        speed_ms = (course / course.mean(axis=1, keepdims=True) * daily_ms).ravel()
+        direction_deg = (
+            np.repeat(weather.direction_deg[-_HOURLY_DAYS:], 24)
+            + random.normal(0, 15)
+            + 18 * _persist(random.standard_normal(len(hours)), 0.85)
+        )
+        # Stable nights have more shear than well-mixed afternoons.
+        exponent = 0.17 - 0.05 * afternoon + 0.02 * random.standard_normal(len(hours))
+        for height_m in network.MAST_HEIGHTS_M if station_id == network.MAST else (10,):
+            columns = {
+                "station_id": station_id,
+                "time": times,
+                "sensor_height_m": height_m,
+                "speed_ms": (speed_ms * (height_m / 10) ** exponent).round(1),
+                "direction_deg": direction_deg.round().astype(int) % 360,
+            }
+            frames.append(pl.DataFrame(columns))
+    return pl.concat(frames)
+
+
+def _persist(shocks: FloatArray, memory: float) -> FloatArray:
+    """A first-order autoregression along the first axis that keeps the variance."""
+    series = shocks * np.sqrt(1 - memory**2)
+    for step in range(1, len(series)):
+        series[step] += memory * series[step - 1]
+    return series
+
+
+def _weibull(normal_score: FloatArray, k: FloatArray | float) -> FloatArray:
+    return (-special.log_ndtr(-normal_score)) ** (1 / k)
