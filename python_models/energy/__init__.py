@@ -1,0 +1,1 @@
+"""From wind to energy: turbines, annual yield and payback."""

@@ -1,0 +1,116 @@
+"""Annual yield of one turbine, from any description of the wind at its hub."""
+
+import json
+from collections.abc import Callable
+from dataclasses import asdict, dataclass
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+from pydantic import TypeAdapter
+from scipy.special import gamma
+
+from python_models.arrays import FloatArray
+from python_models.energy.payback import Costs
+from python_models.energy.polynomial import HOURS_PER_YEAR, EnergyPolynomial
+from python_models.energy.power_curve import DensityCorrection, Turbine
+from python_models.energy.power_tables import DensityRows, power_tables
+
+# Equal steps of speed under a Rayleigh distribution, so the windy tail is sampled closely.
+_STEPS = np.linspace(0, 3.6, 73)
+PROBABILITIES = -np.expm1(-(((_STEPS[:-1] + _STEPS[1:]) / 2) ** 2))
+_DENSITY = (_STEPS[:-1] + _STEPS[1:]) * (1 - PROBABILITIES)
+WEIGHTS = _DENSITY / _DENSITY.sum()
+
+
+@dataclass(frozen=True)
+class YieldModel:
+    """A turbine as installed. Every yield is net of losses, in MWh a year; NaN in gives NaN out.
+
+    `daily_mean_factor` is how much daily means understate mean cubed speed. A polynomial turbine
+    goes by the mean speed alone, whatever the distribution.
+    """
+
+    turbine: Turbine | EnergyPolynomial
+    hub_height_m: int
+    density_correction: DensityCorrection = "pitch"
+    losses_pct: float = 0.0
+    daily_mean_factor: float = 1.0
+    costs: Costs | None = None
+
+    def to_json(self) -> str:
+        return json.dumps(asdict(self))
+
+    @classmethod
+    def from_json(cls, definition: str) -> Self:
+        return TypeAdapter(cls).validate_json(definition)
+
+    def from_series(self, daily_means_ms: ArrayLike, air_density_kg_m3: float) -> float:
+        """From the days of one place."""
+        speeds, density = _floats(daily_means_ms), _floats(air_density_kg_m3)
+        if isinstance(self.turbine, EnergyPolynomial):
+            return float(self.from_rayleigh(speeds.mean(), density))
+        if self.daily_mean_factor == 1:
+            power_kw = self.turbine.power_kw(speeds, air_density_kg_m3, self.density_correction)
+        else:
+            tables = power_tables(self.turbine, self.density_correction, self.daily_mean_factor)
+            power_kw = tables.at_speed(speeds, DensityRows(density)) + 0 * speeds
+        return float(self._net_mwh(power_kw.mean()))
+
+    def from_rayleigh(self, mean_ms: ArrayLike, air_density_kg_m3: ArrayLike) -> FloatArray:
+        """From mean speeds alone, as IEC 61400-12-1 does.
+
+        Rayleigh stands for ten-minute speeds already, so `daily_mean_factor` is not applied.
+        """
+        mean, density = _floats(mean_ms), _floats(air_density_kg_m3)
+        if isinstance(self.turbine, EnergyPolynomial):
+            return self._net_mwh(self.turbine.mean_power_kw(mean, density, self.density_correction))
+        tables = power_tables(self.turbine, self.density_correction, 1.0)
+        return self._net_mwh(tables.weibull(_floats(2), mean / gamma(1.5), density))
+
+    def from_weibull(
+        self, k: ArrayLike, c_ms: ArrayLike, air_density_kg_m3: ArrayLike
+    ) -> FloatArray:
+        """From Weibull distributions of daily means."""
+        k, c_ms, density = _floats(k), _floats(c_ms), _floats(air_density_kg_m3)
+        if isinstance(self.turbine, EnergyPolynomial):
+            return self.from_rayleigh(c_ms * gamma(1 + 1 / k), density)
+        tables = power_tables(self.turbine, self.density_correction, self.daily_mean_factor)
+        return self._net_mwh(tables.weibull(k, c_ms, density))
+
+    def from_quantiles(
+        self, quantile: Callable[[float], ArrayLike], air_density_kg_m3: ArrayLike
+    ) -> FloatArray:
+        """From any distributions of daily means: `quantile(F)` gives every place's speed at F."""
+        density = _floats(air_density_kg_m3)
+        nodes = (
+            (weight, _floats(quantile(float(probability))))
+            for probability, weight in zip(PROBABILITIES, WEIGHTS, strict=True)
+        )
+        if isinstance(self.turbine, EnergyPolynomial):
+            mean_ms = sum(weight * np.maximum(speeds, 0) for weight, speeds in nodes)
+            return self.from_rayleigh(mean_ms, density)
+        tables = power_tables(self.turbine, self.density_correction, self.daily_mean_factor)
+        rows = DensityRows(density)
+        power_kw = sum(
+            weight * np.where(np.isnan(speeds), np.nan, tables.at_speed(speeds, rows))
+            for weight, speeds in nodes
+        )
+        return self._net_mwh(power_kw)
+
+    def capacity_factor(self, yield_mwh: ArrayLike) -> FloatArray:
+        """The yield as a share of a year at the turbine's highest power."""
+        return _floats(yield_mwh) * 1000 / (self.turbine.rated_power_kw * HOURS_PER_YEAR)
+
+    def payback_years(self, yield_mwh: ArrayLike) -> FloatArray:
+        """Infinite means never. All NaN if the model has no costs."""
+        if self.costs is None:
+            return np.full(np.shape(yield_mwh), np.nan)
+        return self.costs.payback_years(yield_mwh)
+
+    def _net_mwh(self, mean_power_kw: ArrayLike) -> FloatArray:
+        return _floats(mean_power_kw) * HOURS_PER_YEAR / 1000 * (1 - self.losses_pct / 100)
+
+
+def _floats(values: ArrayLike) -> FloatArray:
+    return np.asarray(values, dtype=float)

@@ -1,0 +1,136 @@
+"""A turbine's power at any speed and air density."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.interpolate import PchipInterpolator
+
+from python_models.arrays import FloatArray
+from python_models.errors import InputError
+
+STANDARD_DENSITY_KG_M3 = 1.225
+MAX_CUT_OUT_MS = 60.0
+MAX_POWER_KW = 30_000.0
+BETZ_LIMIT = 16 / 27
+
+DensityCorrection = Literal["pitch", "stall", "none"]
+
+
+@dataclass(frozen=True)
+class PowerCurve:
+    """Power against speed at one air density, from cut-in to the last speed with power."""
+
+    speeds_ms: tuple[float, ...]
+    powers_kw: tuple[float, ...]
+    air_density_kg_m3: float = STANDARD_DENSITY_KG_M3
+
+    @classmethod
+    def from_points(
+        cls,
+        speeds_ms: ArrayLike,
+        powers_kw: ArrayLike,
+        origin: str,
+        air_density_kg_m3: float = STANDARD_DENSITY_KG_M3,
+    ) -> Self:
+        """Sort and check published points. Standby consumption counts as no power."""
+        points = np.unique(np.column_stack([speeds_ms, powers_kw]).astype(float), axis=0)
+        if not np.isfinite(points).all():
+            raise InputError(f"{origin}: every point needs a finite speed and power.")
+        speeds, powers = points[:, 0], np.maximum(points[:, 1], 0)
+        # Tables drawn as charts list cut-in and cut-out twice, once with no power.
+        is_foot = np.append(np.diff(speeds) == 0, False) & (powers == 0)
+        speeds, powers = speeds[~is_foot], powers[~is_foot]
+        if (repeated := speeds[1:][np.diff(speeds) == 0]).size:
+            raise InputError(
+                f"{origin}: {repeated[0]:g} m/s has two different powers. Keep one curve, with one "
+                "row per speed."
+            )
+        running = np.flatnonzero(powers > 0)
+        if running.size < 2 or speeds.size < 3:
+            raise InputError(f"{origin}: a power curve needs at least 3 points, 2 of them above 0.")
+        kept = slice(max(running[0] - 1, 0), running[-1] + 1)
+        curve = cls(tuple(speeds[kept].tolist()), tuple(powers[kept].tolist()), air_density_kg_m3)
+        curve._check_plausible(origin)
+        return curve
+
+    def _check_plausible(self, origin: str) -> None:
+        first_ms, last_ms, peak_kw = self.speeds_ms[0], self.speeds_ms[-1], max(self.powers_kw)
+        if first_ms < 0 or first_ms > 7 or last_ms > MAX_CUT_OUT_MS:
+            raise InputError(
+                f"{origin}: the curve runs from {first_ms:g} to {last_ms:g} m/s, but turbines "
+                f"start by 7 m/s and stop by {MAX_CUT_OUT_MS:g}. Check the speed column and its "
+                "unit, and list the curve from cut-in."
+            )
+        if peak_kw > MAX_POWER_KW:
+            raise InputError(
+                f"{origin}: the curve peaks at {peak_kw / 1000:,.0f} MW, more than any turbine "
+                "gives. Check the unit of power: the figures may be in W."
+            )
+
+    @cached_property
+    def _spline(self) -> PchipInterpolator:
+        return PchipInterpolator(self.speeds_ms, self.powers_kw)
+
+    def power_kw(self, speed_ms: FloatArray) -> FloatArray:
+        """Monotone cubic interpolation; nothing below the first point, level past the last."""
+        held = np.clip(speed_ms, self.speeds_ms[0], self.speeds_ms[-1])
+        return np.where(speed_ms < self.speeds_ms[0], 0.0, np.maximum(self._spline(held), 0))
+
+    def peak_power_coefficient(self, rotor_diameter_m: float) -> float:
+        """The largest share of the wind's power taken, from 5 m/s up, where rounding is small."""
+        speeds, powers = np.array(self.speeds_ms), np.array(self.powers_kw)
+        wind_kw = self.air_density_kg_m3 * np.pi * rotor_diameter_m**2 / 8 * speeds**3 / 1000
+        return float(np.max(powers[speeds >= 5] / wind_kw[speeds >= 5], initial=0))
+
+
+@dataclass(frozen=True)
+class Turbine:
+    """A machine with its published curves, in order of air density."""
+
+    name: str
+    origin: str
+    curves: tuple[PowerCurve, ...]
+    cut_out_ms: float
+    rotor_diameter_m: float | None = None
+
+    @property
+    def standard_curve(self) -> PowerCurve:
+        """The published curve nearest to sea-level density."""
+        return min(self.curves, key=lambda c: abs(c.air_density_kg_m3 - STANDARD_DENSITY_KG_M3))
+
+    @property
+    def cut_in_ms(self) -> float:
+        return self.standard_curve.speeds_ms[0]
+
+    @property
+    def rated_power_kw(self) -> float:
+        """The highest power. Small turbines pass their nameplate, which is the power at 11 m/s."""
+        return max(max(curve.powers_kw) for curve in self.curves)
+
+    def power_kw(
+        self,
+        speed_ms: ArrayLike,
+        air_density_kg_m3: float = STANDARD_DENSITY_KG_M3,
+        correction: DensityCorrection = "pitch",
+    ) -> FloatArray:
+        """Power in air of this density.
+
+        Between published densities the curves are blended. Beyond them the nearest is corrected
+        as in IEC 61400-12-1: read at v (rho / rho0)^(1/3) for a pitch-regulated turbine, or
+        multiplied by rho / rho0 for a stall-regulated one. Cut-out goes by the true speed.
+        """
+        speed = np.asarray(speed_ms, dtype=float)
+        if correction == "none":
+            power = self.standard_curve.power_kw(speed)
+        else:
+            published = [curve.air_density_kg_m3 for curve in self.curves]
+            ratio = air_density_kg_m3 / np.clip(air_density_kg_m3, published[0], published[-1])
+            shift, scale = (np.cbrt(ratio), 1) if correction == "pitch" else (1, ratio)
+            power = np.zeros_like(speed)
+            for curve, selector in zip(self.curves, np.eye(len(published)), strict=True):
+                if weight := np.interp(air_density_kg_m3, published, selector):
+                    power += weight * scale * curve.power_kw(speed * shift)
+        return np.where(speed > self.cut_out_ms, 0.0, power)

@@ -1,0 +1,1 @@
+"""Optional repairs to daily series: gap filling, homogenisation and detrending."""

@@ -1,0 +1,1 @@
+"""The daily shear exponent, from the wind at 850 hPa."""

@@ -1,0 +1,79 @@
+version: 2
+
+sources:
+  - name: python
+    schema: main
+    tables:
+      - name: prepared_values
+        description: >-
+          One row per station, day and preparation step that filled or altered the value. Steps
+          apply in the order gap_filling, homogenisation, detrending; a day's last step holds the
+          value that is analysed. Empty unless `[preparation]` turns a step on.
+        columns:
+          - {name: station_id, data_type: varchar, description: The station.}
+          - {name: date, data_type: date, description: The day.}
+          - {name: step, data_type: varchar, description: "`gap_filling`, `homogenisation` or `detrending`."}
+          - {name: before_10m_ms, data_type: double, description: Speed at 10 m before the step. Null for a filled day.}
+          - {name: after_10m_ms, data_type: double, description: Speed at 10 m after the step.}
+          - {name: donor_station_ids, data_type: varchar, description: "Gap filling: the neighbours that gave the value, best first, separated by commas."}
+          - {name: break_date, data_type: date, description: "Homogenisation: first day after the segment that this day lies in."}
+          - {name: factor, data_type: double, description: "Homogenisation and detrending: what the value was multiplied by."}
+
+      - name: series_breaks
+        description: One row per break that homogenisation adjusted.
+        columns:
+          - {name: station_id, data_type: varchar, description: The station.}
+          - {name: break_date, data_type: date, description: First day of the newer segment.}
+          - {name: step_pct, data_type: double, description: How much faster the station reads from that day on.}
+          - {name: snht, data_type: double, description: "The test statistic, allowing for persistence from month to month."}
+          - {name: is_documented, data_type: boolean, description: The day is a recorded move or sensor change.}
+
+      - name: preparation_summary
+        description: One row per included station and preparation step that is turned on.
+        columns:
+          - {name: station_id, data_type: varchar, description: The station.}
+          - {name: step, data_type: varchar, description: "`gap_filling`, `homogenisation` or `detrending`."}
+          - {name: altered_days, data_type: integer, description: Days that the step filled or altered.}
+          - {name: mean_before_10m_ms, data_type: double, description: Mean speed at 10 m before the step.}
+          - {name: mean_after_10m_ms, data_type: double, description: Mean speed at 10 m after the step.}
+          - {name: note, data_type: varchar, description: "What the step found, or why it could not act."}
+
+      - name: daily_shear
+        description: >-
+          One row per included station and analysed day: the power-law exponent between the sensor
+          and the 850 hPa level. Empty without `[upper_air]`.
+        columns:
+          - {name: station_id, data_type: varchar, description: The station.}
+          - {name: date, data_type: date, description: The day.}
+          - {name: exponent, data_type: double, description: "The day's exponent; the fixed one on a fallback day."}
+          - {name: is_fallback, data_type: boolean, description: The day has no exponent of its own.}
+          - {name: fallback_reason, data_type: varchar, description: "`no_upper_air`, `no_elevation`, `near_850_hpa` or `calm`; otherwise null."}
+          - {name: speed_850_ms, data_type: double, description: Mean speed at 850 hPa above the station that day (UTC).}
+          - {name: height_850_m, data_type: double, description: Mean height of that level above the station's ground.}
+
+      - name: shear_summary
+        description: One row per included station, saying which exponent lifted its wind.
+        columns:
+          - {name: station_id, data_type: varchar, description: The station.}
+          - {name: method, data_type: varchar, description: "`daily_850_hpa` if any day has an exponent of its own, else `fixed`."}
+          - {name: mean_exponent, data_type: double, description: Mean of the exponents used.}
+          - {name: own_exponent_days, data_type: integer, description: Days with an exponent from the 850 hPa wind.}
+          - {name: fallback_days, data_type: integer, description: "Days that fell back to the fixed exponent: the sum of the next four. 0 without `[upper_air]`."}
+          - {name: no_upper_air_days, data_type: integer, description: The files do not cover the day or the place.}
+          - {name: no_elevation_days, data_type: integer, description: The station's elevation is unknown.}
+          - {name: near_850_hpa_days, data_type: integer, description: The station is near or above the level.}
+          - {name: calm_days, data_type: integer, description: "It was calm, on the ground or aloft."}
+
+      - name: upper_air_percentiles
+        description: >-
+          One row per node of the ERA5 grid: percentiles of the daily mean speed at 850 hPa over
+          the period. Empty without `[upper_air]`.
+        columns:
+          - {name: latitude, data_type: double, description: Degrees north.}
+          - {name: longitude, data_type: double, description: "Degrees east, from -180 to 180."}
+          - {name: n_days, data_type: integer, description: Days with a value.}
+          - {name: p01_ms, data_type: double, description: 1st percentile.}
+          - {name: p30_ms, data_type: double, description: 30th percentile.}
+          - {name: p50_ms, data_type: double, description: Median.}
+          - {name: p75_ms, data_type: double, description: 75th percentile.}
+          - {name: p99_ms, data_type: double, description: 99th percentile.}
