@@ -1,0 +1,1 @@
+"""Finding and downloading providers' files. The only code that uses the network."""

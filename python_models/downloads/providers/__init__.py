@@ -1,0 +1,1 @@
+"""One module per provider, with `TITLE`, `SOURCE`, `NOTICE` and `find_files(search)`."""
