@@ -1,0 +1,1 @@
+"""Plain formulas, one module per physical quantity."""
