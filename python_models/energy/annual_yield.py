@@ -14,13 +14,15 @@ from python_models.arrays import FloatArray
 from python_models.energy.payback import Costs
 from python_models.energy.polynomial import HOURS_PER_YEAR, EnergyPolynomial
 from python_models.energy.power_curve import DensityCorrection, Turbine
-from python_models.energy.power_tables import DensityRows, power_tables
+from python_models.energy.power_tables import power_tables
+from python_models.energy.within_day import swing_ms
 
-# Equal steps of speed under a Rayleigh distribution, so the windy tail is sampled closely.
-_STEPS = np.linspace(0, 3.6, 73)
-PROBABILITIES = -np.expm1(-(((_STEPS[:-1] + _STEPS[1:]) / 2) ** 2))
-_DENSITY = (_STEPS[:-1] + _STEPS[1:]) * (1 - PROBABILITIES)
-WEIGHTS = _DENSITY / _DENSITY.sum()
+# Quadrature nodes at equal steps of a Rayleigh speed, so that the windy tail is sampled closely.
+_NODES = (np.arange(72) + 0.5) * 0.05
+PROBABILITIES = -np.expm1(-(_NODES**2))
+WEIGHTS = _NODES * np.exp(-(_NODES**2)) / np.sum(_NODES * np.exp(-(_NODES**2)))
+
+QuantileFunction = Callable[[float], ArrayLike]
 
 
 @dataclass(frozen=True)
@@ -53,8 +55,10 @@ class YieldModel:
         if self.daily_mean_factor == 1:
             power_kw = self.turbine.power_kw(speeds, air_density_kg_m3, self.density_correction)
         else:
-            tables = power_tables(self.turbine, self.density_correction, self.daily_mean_factor)
-            power_kw = tables.at_speed(speeds, DensityRows(density)) + 0 * speeds
+            mean, square, cube = (np.mean(speeds**order) for order in (1, 2, 3))
+            swing = swing_ms(mean, square, cube, self.daily_mean_factor)
+            tables = power_tables(self.turbine, self.density_correction)
+            power_kw = tables.daily_power_kw(density, swing)(speeds)
         return float(self._net_mwh(power_kw.mean()))
 
     def from_rayleigh(self, mean_ms: ArrayLike, air_density_kg_m3: ArrayLike) -> FloatArray:
@@ -65,8 +69,8 @@ class YieldModel:
         mean, density = _floats(mean_ms), _floats(air_density_kg_m3)
         if isinstance(self.turbine, EnergyPolynomial):
             return self._net_mwh(self.turbine.mean_power_kw(mean, density, self.density_correction))
-        tables = power_tables(self.turbine, self.density_correction, 1.0)
-        return self._net_mwh(tables.weibull(_floats(2), mean / gamma(1.5), density))
+        tables = power_tables(self.turbine, self.density_correction)
+        return self._net_mwh(tables.weibull_kw(_floats(2), mean / gamma(1.5), density))
 
     def from_weibull(
         self, k: ArrayLike, c_ms: ArrayLike, air_density_kg_m3: ArrayLike
@@ -75,28 +79,22 @@ class YieldModel:
         k, c_ms, density = _floats(k), _floats(c_ms), _floats(air_density_kg_m3)
         if isinstance(self.turbine, EnergyPolynomial):
             return self.from_rayleigh(c_ms * gamma(1 + 1 / k), density)
-        tables = power_tables(self.turbine, self.density_correction, self.daily_mean_factor)
-        return self._net_mwh(tables.weibull(k, c_ms, density))
+        if self.daily_mean_factor > 1:
+            return self.from_quantiles(lambda f: c_ms * (-np.log1p(-f)) ** (1 / k), density)
+        tables = power_tables(self.turbine, self.density_correction)
+        return self._net_mwh(tables.weibull_kw(k, c_ms, density))
 
-    def from_quantiles(
-        self, quantile: Callable[[float], ArrayLike], air_density_kg_m3: ArrayLike
-    ) -> FloatArray:
+    def from_quantiles(self, quantile: QuantileFunction, air_density_kg_m3: ArrayLike) -> FloatArray:
         """From any distributions of daily means: `quantile(F)` gives every place's speed at F."""
         density = _floats(air_density_kg_m3)
-        nodes = (
-            (weight, _floats(quantile(float(probability))))
-            for probability, weight in zip(PROBABILITIES, WEIGHTS, strict=True)
-        )
         if isinstance(self.turbine, EnergyPolynomial):
-            mean_ms = sum(weight * np.maximum(speeds, 0) for weight, speeds in nodes)
-            return self.from_rayleigh(mean_ms, density)
-        tables = power_tables(self.turbine, self.density_correction, self.daily_mean_factor)
-        rows = DensityRows(density)
-        power_kw = sum(
-            weight * np.where(np.isnan(speeds), np.nan, tables.at_speed(speeds, rows))
-            for weight, speeds in nodes
-        )
-        return self._net_mwh(power_kw)
+            return self.from_rayleigh(_expected(quantile, lambda v: np.maximum(v, 0)), density)
+        swing = None
+        if self.daily_mean_factor > 1:
+            mean, square, cube = _expected(quantile, _first_three_powers)
+            swing = swing_ms(mean, square, cube, self.daily_mean_factor)
+        tables = power_tables(self.turbine, self.density_correction)
+        return self._net_mwh(_expected(quantile, tables.daily_power_kw(density, swing)))
 
     def capacity_factor(self, yield_mwh: ArrayLike) -> FloatArray:
         """The yield as a share of a year at the turbine's highest power."""
@@ -110,6 +108,17 @@ class YieldModel:
 
     def _net_mwh(self, mean_power_kw: ArrayLike) -> FloatArray:
         return _floats(mean_power_kw) * HOURS_PER_YEAR / 1000 * (1 - self.losses_pct / 100)
+
+
+def _expected(quantile: QuantileFunction, of: Callable[[FloatArray], FloatArray]) -> FloatArray:
+    """The mean of a function of speed. One node at a time, so memory does not grow with them."""
+    nodes = zip(PROBABILITIES.tolist(), WEIGHTS, strict=True)
+    return _floats(sum(weight * of(_floats(quantile(f))) for f, weight in nodes))
+
+
+def _first_three_powers(speed_ms: FloatArray) -> FloatArray:
+    speed_ms = np.maximum(speed_ms, 0)
+    return np.array([speed_ms, speed_ms * speed_ms, speed_ms * speed_ms * speed_ms])
 
 
 def _floats(values: ArrayLike) -> FloatArray:

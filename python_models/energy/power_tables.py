@@ -1,40 +1,60 @@
-"""Mean power tabulated once, so that a map cell costs a look-up instead of an integral."""
+"""Mean power tabulated once per turbine, so that a map cell costs look-ups and no integral."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
 from functools import cached_property, lru_cache
 
 import numpy as np
 from scipy.ndimage import map_coordinates
 
 from python_models.arrays import FloatArray
-from python_models.energy.power_curve import DensityCorrection, Turbine
+from python_models.energy.power_curve import MAX_CUT_OUT_MS, DensityCorrection, Turbine
 from python_models.energy.within_day import time_shares
 
 BIN_MS = 0.05
-EDGES_MS = np.arange(1601) * BIN_MS
-CENTRES_MS = EDGES_MS[:-1] + BIN_MS / 2
+BINS = round(MAX_CUT_OUT_MS / BIN_MS) + 5  # the last ones lie past every cut-out
+SAMPLES_PER_BIN = 10
+BINS_PER_SWING_STEP = 5
 DENSITIES_KG_M3 = np.linspace(0.5, 1.6, 45)
+SWINGS_MS = (np.arange(24) / 6) ** 2
 LOG_SHAPES = np.linspace(np.log(0.5), np.log(16), 101)  # k = 2 is a node
 LOG_SCALES = np.linspace(np.log(0.1), np.log(50), 400)
-SAMPLES_PER_BIN = 10
 NO_POWER_KW = 1e-30
 
 
-@dataclass(frozen=True)
 class PowerTables:
-    """A turbine's mean power by air density and by speed or Weibull parameters."""
+    """One turbine's tables. Each is built when first needed."""
 
-    by_bin_kw: FloatArray  # density, speed bin
+    def __init__(self, turbine: Turbine, correction: DensityCorrection) -> None:
+        samples_ms = (np.arange(BINS * SAMPLES_PER_BIN) + 0.5) * BIN_MS / SAMPLES_PER_BIN
+        sampled = np.array([turbine.power_kw(samples_ms, r, correction) for r in DENSITIES_KG_M3])
+        self._by_speed = sampled.reshape(-1, BINS, SAMPLES_PER_BIN).mean(axis=2)
+        self._running_bins = int(turbine.cut_out_ms / BIN_MS) + 1
 
-    def at_speed(self, speed_ms: FloatArray, density_rows: "DensityRows") -> FloatArray:
-        """Power in the bin that holds each speed."""
-        # fmax sends NaN to bin 0; the caller restores it.
-        bins = np.fmin(np.fmax(speed_ms / BIN_MS, 0), len(CENTRES_MS) - 1).astype(np.intp)
-        flat, index = self.by_bin_kw.ravel(), density_rows.offset + bins
-        lower = flat[index]
-        return lower + density_rows.weight * (flat[index + len(CENTRES_MS)] - lower)
+    def daily_power_kw(
+        self, density_kg_m3: FloatArray, swing_ms: FloatArray | None
+    ) -> Callable[[FloatArray], FloatArray]:
+        """For these places, the function from a day's mean speed to its mean power."""
+        row, weight = _bracket(density_kg_m3, DENSITIES_KG_M3)
+        corners = [(row, 1 - weight), (row + 1, weight)]
+        table = self._by_speed
+        if swing_ms is not None:
+            layer, upper = _bracket(swing_ms, SWINGS_MS)
+            corners = [
+                (rows + layers * len(DENSITIES_KG_M3), share * layer_share)
+                for rows, share in corners
+                for layers, layer_share in ((layer, 1 - upper), (layer + 1, upper))
+            ]
+            table = self._by_swing
+        starts = [(rows * BINS, share) for rows, share in corners]
 
-    def weibull(self, k: FloatArray, c_ms: FloatArray, density_kg_m3: FloatArray) -> FloatArray:
+        def look_up(speed_ms: FloatArray) -> FloatArray:
+            bins = np.fmin(np.fmax(speed_ms / BIN_MS, 0), BINS - 1).astype(np.intp)
+            power_kw = sum(share * table.take(start + bins) for start, share in starts)
+            return np.where(np.isnan(speed_ms), np.nan, power_kw)
+
+        return look_up
+
+    def weibull_kw(self, k: FloatArray, c_ms: FloatArray, density_kg_m3: FloatArray) -> FloatArray:
         """Mean power under Weibull distributions; NaN where an input is missing."""
         k, c_ms, density_kg_m3 = np.broadcast_arrays(k, c_ms, density_kg_m3)
         is_known = (k > 0) & (c_ms >= 0) & np.isfinite(density_kg_m3)
@@ -45,47 +65,48 @@ class PowerTables:
                 _position(density_kg_m3[is_known], DENSITIES_KG_M3),
             ]
         power_kw = np.full(k.shape, np.nan)
-        logs = map_coordinates(self._log_weibull, positions, order=1, mode="nearest")
+        logs = map_coordinates(self._log_by_weibull, positions, order=1, mode="nearest")
         power_kw[is_known] = np.exp(logs)
-        power_kw[c_ms == 0] = 0
+        power_kw[power_kw < 2 * NO_POWER_KW] = 0
         return power_kw
 
     @cached_property
-    def _log_weibull(self) -> FloatArray:
-        # Logarithms keep the relative error small where the wind is light and power is tiny.
-        ratios = np.log(EDGES_MS[1:]) - LOG_SCALES[:, None]
-        rows = []
+    def _log_by_weibull(self) -> FloatArray:
+        """By shape, scale and density. Logarithms keep light winds' tiny powers accurate."""
+        edges_ms = np.arange(self._running_bins + 1) * BIN_MS
+        power_kw = self._by_speed[:, : self._running_bins].T
+        layers = []
         for k in np.exp(LOG_SHAPES):
-            above = np.exp(-np.exp(np.minimum(k * ratios, 5)))
-            rows.append(-np.diff(above, axis=1, prepend=1) @ self.by_bin_kw.T)
-        return np.log(np.maximum(rows, NO_POWER_KW))
+            reduced = np.outer(np.exp(-k * LOG_SCALES), edges_ms**k)
+            share_above = np.exp(-np.minimum(reduced, 100))  # subnormal numbers are slow
+            layers.append((share_above[:, :-1] - share_above[:, 1:]) @ power_kw)
+        return np.log(np.maximum(layers, NO_POWER_KW))
 
-
-class DensityRows:
-    """Where each air density falls between the rows of the table."""
-
-    def __init__(self, density_kg_m3: FloatArray) -> None:
-        position = _position(density_kg_m3, DENSITIES_KG_M3)
-        row = np.fmin(position, len(DENSITIES_KG_M3) - 2).astype(np.intp)
-        self.offset = row * len(CENTRES_MS)
-        self.weight = position - row
+    @cached_property
+    def _by_swing(self) -> FloatArray:
+        """By swing, density and daily mean speed."""
+        steps = -(-self._running_bins // BINS_PER_SWING_STEP)
+        edges_ms = np.arange(steps + 1) * BINS_PER_SWING_STEP * BIN_MS
+        running = self._by_speed[:, : steps * BINS_PER_SWING_STEP]
+        power_kw = running.reshape(-1, steps, BINS_PER_SWING_STEP).mean(axis=2)
+        means_ms = (np.arange(BINS) + 0.5) * BIN_MS
+        widened = [power_kw @ time_shares(means_ms, edges_ms, swing).T for swing in SWINGS_MS[1:]]
+        return np.array([self._by_speed, *widened])
 
 
 @lru_cache(maxsize=4)
-def power_tables(
-    turbine: Turbine, correction: DensityCorrection, cube_factor: float
-) -> PowerTables:
-    """Tables for daily mean speeds whose mean cube falls short by the factor (1: as they are)."""
-    samples_ms = (np.arange(len(CENTRES_MS) * SAMPLES_PER_BIN) + 0.5) * BIN_MS / SAMPLES_PER_BIN
-    sampled_kw = np.array(
-        [turbine.power_kw(samples_ms, rho, correction) for rho in DENSITIES_KG_M3]
-    )
-    by_bin_kw = sampled_kw.reshape(len(DENSITIES_KG_M3), -1, SAMPLES_PER_BIN).mean(axis=2)
-    if cube_factor > 1 + 1e-9:
-        by_bin_kw = by_bin_kw @ time_shares(CENTRES_MS, EDGES_MS, cube_factor).T
-    return PowerTables(by_bin_kw)
+def power_tables(turbine: Turbine, correction: DensityCorrection) -> PowerTables:
+    """Shared within the process, so that a pickled model stays small and tiles build none anew."""
+    return PowerTables(turbine, correction)
 
 
 def _position(values: FloatArray, nodes: FloatArray) -> FloatArray:
     """Fractional index among evenly spaced nodes, held at their ends."""
     return np.clip((values - nodes[0]) / (nodes[1] - nodes[0]), 0, len(nodes) - 1)
+
+
+def _bracket(values: FloatArray, nodes: FloatArray) -> tuple[np.ndarray, FloatArray]:
+    """The node below each value and the weight of the one above, which is NaN for NaN."""
+    position = np.interp(values, nodes, np.arange(len(nodes)))
+    below = np.fmin(position, len(nodes) - 2).astype(np.intp)
+    return below, position - below
