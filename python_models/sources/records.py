@@ -76,3 +76,20 @@ class Records:
     subdaily: pl.DataFrame = field(default_factory=SUBDAILY.to_frame)
     means: pl.DataFrame = field(default_factory=MEANS.to_frame)
     warnings: tuple[str, ...] = ()
+
+
+def conform(frame: pl.DataFrame, schema: pl.Schema) -> pl.DataFrame:
+    """The frame with exactly the schema's columns; those it lacks are null, or false."""
+    if frame.is_empty():
+        return schema.to_frame()
+    absent = [
+        pl.lit(False if dtype == pl.Boolean else None, dtype).alias(name)
+        for name, dtype in schema.items()
+        if name not in frame
+    ]
+    return frame.with_columns(absent).select(schema.names()).cast(schema)
+
+
+def bearing(degrees: pl.Expr) -> pl.Expr:
+    """A direction from 0 up to 360. Codes such as 990 for a variable wind become null."""
+    return pl.when(degrees.is_between(0, 360)).then(degrees % 360)

@@ -1,0 +1,28 @@
+"""One row per station, time and height."""
+
+import polars as pl
+
+from python_models.errors import InputError
+
+
+def without_duplicates(rows: pl.DataFrame, time: str | None, source: str) -> pl.DataFrame:
+    """Drop repeats, and refuse rows that disagree on `speed_ms`. Rows carry their `line`."""
+    keys = [name for name in ("station_id", "sensor_height_m", time) if name and name in rows]
+    if rows.select(pl.struct(keys).n_unique()).item() == rows.height:
+        return rows
+    rows = rows.sort(pl.col("speed_ms").is_null(), maintain_order=True)
+    conflicts = rows.with_columns(
+        first_line=pl.col("line").first().over(keys),
+        first_speed_ms=pl.col("speed_ms").first().over(keys),
+    ).filter(pl.col("speed_ms") != pl.col("first_speed_ms"))
+    if conflicts.height:
+        row = conflicts.row(0, named=True)
+        when = f" for {row[time]}" if time else ""
+        hint = " If the clock was put back there, set `time_zone`." if time == "time_utc" else ""
+        raise InputError(
+            f"{source}, lines {row['first_line']} and {row['line']}: conflicting duplicates. "
+            f"Station {row['station_id']} has two speeds{when}, {row['first_speed_ms']:.4g} and "
+            f"{row['speed_ms']:.4g} m/s ({conflicts.height:,} such in all). Delete the wrong "
+            f"row, or tell the two apart by station, time or sensor height.{hint}"
+        )
+    return rows.unique(keys, keep="first").sort(keys)

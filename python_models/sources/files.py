@@ -1,0 +1,126 @@
+"""An observation file, taken out of its zip or gzip wrapping."""
+
+import gzip
+import io
+import lzma
+import re
+import zipfile
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+from python_models.errors import InputError
+from python_models.tabular import decoding
+from python_models.tabular.binary import is_workbook
+from python_models.tabular.decoding import check_unpacked_size, decode, read_bytes
+
+_HEAD_BYTES = 32_768
+_DOCUMENTATION = re.compile(
+    r"metadaten_.*|.*beschreibung.*|description_.*|(.*[-_])?(readme|licen[cs]e)(\..*)?"
+    r"|key(daily|hourly)\.txt|gsod_desc\.txt|isd-history\.\w+|ghcnd-(stations|inventory)\.\w+"
+    r"|thumbs\.db|desktop\.ini|\..*|.*\.(pdf|md|docx?|png|jpe?g|toml)",
+    re.IGNORECASE,
+)
+_ARCHIVE_ERRORS = (
+    zipfile.BadZipFile,
+    zlib.error,
+    lzma.LZMAError,
+    EOFError,
+    OSError,
+    RuntimeError,
+    ValueError,
+    OverflowError,
+)
+
+
+def is_documentation(name: str) -> bool:
+    """Whether a file name is that of a description or station list, rather than observations."""
+    return bool(_DOCUMENTATION.fullmatch(name))
+
+
+@dataclass
+class SourceFile:
+    """The observations in a file, and the archive they came out of, if any."""
+
+    path: Path
+    content: bytes
+    encoding: str | None = None
+    archive: zipfile.ZipFile | None = None
+
+    def __post_init__(self) -> None:
+        start = self.content[:_HEAD_BYTES]
+        encoding = decoding.unicode_encoding(start) or "latin-1"
+        # Enough to recognise a format by: in lower case, and without quotes.
+        self.head = start.decode(encoding, "replace").lstrip("\ufeff").lower().replace('"', "")
+
+    @property
+    def name(self) -> str:
+        """What messages call the file."""
+        return str(self.path)
+
+    @cached_property
+    def text(self) -> str:
+        """The content, decoded."""
+        return decode(self.content, self.name, self.encoding)
+
+    def companion(self, name: str) -> bytes | None:
+        """Another member of the archive, or else the file of this name in the same folder."""
+        if self.archive is None:
+            sibling = self.path.with_name(name)
+            return read_bytes(sibling) if sibling.is_file() else None
+        for member in self.archive.infolist():
+            if member.filename.endswith(name):
+                return _inflate(self.archive, member, self.name)
+        return None
+
+
+def open_source(path: Path, encoding: str | None = None) -> SourceFile:
+    """Read a file, unpacking it in memory if need be. Nothing is ever extracted to disk."""
+    content = read_bytes(path)
+    if content.startswith(b"\x1f\x8b"):
+        with _reporting_damage(str(path)), gzip.open(io.BytesIO(content)) as stream:
+            blocks: list[bytes] = []
+            size = 0
+            while block := stream.read(1 << 24):
+                size += len(block)
+                check_unpacked_size(size, str(path))
+                blocks.append(block)
+        return SourceFile(path, b"".join(blocks), encoding)
+    if not content.startswith((b"PK\x03\x04", b"PK\x05\x06")) or is_workbook(content):
+        return SourceFile(path, content, encoding)
+    with _reporting_damage(str(path)):
+        archive = zipfile.ZipFile(io.BytesIO(content))
+    members = [
+        member
+        for member in archive.infolist()
+        if (name := member.filename.rpartition("/")[2]) and not is_documentation(name)
+    ]
+    if len(members) != 1:
+        raise InputError(
+            f"{path} is a zip archive of {len(members)} data files, and must hold exactly one. "
+            "Unzip it and point `path` at the files."
+        )
+    return SourceFile(path, _inflate(archive, members[0], str(path)), encoding, archive)
+
+
+def _inflate(archive: zipfile.ZipFile, member: zipfile.ZipInfo, name: str) -> bytes:
+    check_unpacked_size(member.file_size, name)
+    with _reporting_damage(name), archive.open(member) as stream:
+        # Asking for the stated size bounds the work even if the archive lies about it.
+        return stream.read(member.file_size + 1)
+
+
+@contextmanager
+def _reporting_damage(name: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError:
+        raise
+    except _ARCHIVE_ERRORS as error:
+        raise InputError(
+            f"{name} is a truncated, damaged or encrypted zip archive: most likely its download "
+            "was cut short. Download it again."
+        ) from error

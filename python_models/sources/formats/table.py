@@ -1,0 +1,137 @@
+"""Users' own tables: long, with a column of speeds, or wide, with a column per station."""
+
+import re
+from dataclasses import replace
+
+import polars as pl
+
+from python_models.errors import InputError
+from python_models.sources.columns import NAMES, UserTable
+from python_models.sources.files import SourceFile
+from python_models.sources.formats import station_means
+from python_models.sources.options import ReadOptions
+from python_models.sources.positions import dated_positions, read_positions, unplaced
+from python_models.sources.records import Records
+from python_models.sources.speeds import in_metres_per_second
+from python_models.sources.timing import with_observations
+from python_models.sources.units import split_unit
+
+_TIME_ROLES = ("date", "time", "year", "month", "day", "hour", "minute")
+_STARTS_WITH_DATE = r"^(\d{1,4}[-/.]\w+[-/.]\d|\d{8})"
+_ROW_NUMBERS = re.compile(r"|index|unnamed: ?0|row|record|#", re.IGNORECASE)
+_WEATHER = re.compile(
+    r"(?:^|[\W_])(temp(erature)?|pressure|humidity|rain(fall)?|precip\w*|speed|direction|gust)"
+    r"(?:[\W_\d]|$)",
+    re.IGNORECASE,
+)
+
+
+def recognises(file: SourceFile) -> bool:
+    """Whatever no other format claims is tried as a table."""
+    return True
+
+
+def read(file: SourceFile, options: ReadOptions) -> Records:
+    """Daily or sub-daily observations; a table with positions and no dates holds station means."""
+    user = UserTable.of(file, options)
+    user.check_mapping("date", "time", "speed", "gust", "direction")
+    time_columns = {role: at for role in _TIME_ROLES if (at := user.find(role)) is not None}
+    if not time_columns.keys() & {"date", "time", "day"}:
+        if (
+            user.table.text(0).head(20).str.contains(_STARTS_WITH_DATE).all()
+            and not re.match(r"\d", user.table.header[0])
+            and user.find("station_id") != 0
+        ):
+            time_columns["date"] = 0
+        elif options.format is None and station_means.fits(user):
+            return station_means.from_table(user)
+    times = _times(user, time_columns)
+    if user.find("speed") is None and user.find("station_id") is None and not options.station:
+        rows = _wide(user, times, set(time_columns.values()))
+        positions = unplaced(rows["station_id"].unique())
+    else:
+        rows = _long(user, times, file)
+        places = read_positions(user, rows["station_id"]).with_columns(rows["clock"])
+        positions = dated_positions(places)
+    rows, warnings = in_metres_per_second(rows, file.name, options.sensor_height_m)
+    records = Records("table", positions=positions, warnings=user.table.warnings + warnings)
+    return with_observations(records, rows, file.name, options.time_zone, options.time_stamp)
+
+
+def _times(user: UserTable, columns: dict[str, int]) -> pl.DataFrame:
+    """The times, from one column or from several: date and time, or year, month, day and hour."""
+    text = {role: user.table.text(column) for role, column in columns.items()}
+    if "time" in text and ("date" in text or "day" in text):
+        # Excel gives a bare time of day a date in 1899.
+        text["time"] = text["time"].str.replace(r"^1899-12-3\d ", "")
+    if "time" in text and text["time"].str.contains(_STARTS_WITH_DATE).any():
+        return user.times(columns["time"], text["time"])
+    if "date" in text:
+        column, day = columns["date"], text["date"]
+    elif {"year", "month", "day"} <= text.keys():
+        column, day = columns["day"], text["year"] + "-" + text["month"] + "-" + text["day"]
+    else:
+        return user.times(columns["time"] if "time" in text else user.require("date"))
+    if not text.keys() & {"time", "hour"}:
+        return user.times(column, day)
+    day = day.str.replace(r"[ T]00:00(:00(\.0+)?)?$", "")
+    if day.str.contains(":").any():
+        return user.times(columns["date"])
+    clock = text["time"] if "time" in text else text["hour"]
+    if "time" not in text and "minute" in text:
+        clock = clock + ":" + text["minute"].str.zfill(2)
+    elif clock.str.contains(r"^\d{3,4}$").any():
+        clock = clock.str.zfill(4)
+    cells = user.table.cells.with_columns((day + " " + clock).alias(user.table.text(column).name))
+    return UserTable(replace(user.table, cells=cells), user.options).times(column)
+
+
+def _long(user: UserTable, times: pl.DataFrame, file: SourceFile) -> pl.DataFrame:
+    speed = user.require("speed")
+    station = user.find("station_id")
+    if station is None and user.options.columns.station_id and not user.options.station:
+        user.check_mapping("station_id")
+    station = user.find("name") if station is None else station
+    rows = times.with_columns(
+        station_id=pl.lit(file.path.stem) if station is None else user.station_ids(station),
+        speed=user.numbers(speed),
+        unit=user.unit(speed),
+    )
+    if (column := user.find("gust")) is not None:
+        gust_unit = user.unit(column).fill_null(pl.col("unit"))
+        rows = rows.with_columns(gust=user.numbers(column), gust_unit=gust_unit)
+    if (column := user.find("direction")) is not None:
+        is_calm = pl.col("speed") == 0
+        rows = rows.with_columns(
+            direction_deg=pl.when(is_calm).then(None).otherwise(user.directions(column))
+        )
+    column = user.find("sensor_height_m")
+    # Beside observations a bare "height" is the sensor's; in a list of stations it is the ground's.
+    column = user.table.find("height_m", "height") if column is None else column
+    if column is not None:
+        rows = rows.with_columns(sensor_height_m=user.sensor_heights(column))
+    return rows
+
+
+def _wide(user: UserTable, times: pl.DataFrame, time_columns: set[int]) -> pl.DataFrame:
+    table = user.table
+    stations = []
+    for column, title in enumerate(table.header):
+        if column in time_columns or (column == 0 and _ROW_NUMBERS.fullmatch(title)):
+            continue
+        if not title:
+            is_filled = table.text(column).is_not_null()
+            table.refuse(is_filled, column, "has no station above it. Complete the header.")
+            continue
+        if _WEATHER.search(title) or title.lower() in NAMES["direction"]:
+            user.require("speed")
+        station_id = pl.lit(split_unit(title)[0].strip())
+        speeds = user.numbers(column)
+        stations.append(
+            times.with_columns(station_id=station_id, speed=speeds, unit=user.unit(column))
+        )
+    if not stations:
+        raise InputError(
+            f"{table.source} has dates but no speeds. Add a speed column, or one per station."
+        )
+    return pl.concat(stations)

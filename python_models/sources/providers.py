@@ -1,0 +1,79 @@
+"""What the readers of weather services' files have in common."""
+
+import re
+from collections.abc import Iterable
+from datetime import date
+
+import polars as pl
+
+from python_models.errors import InputError
+from python_models.sources.files import SourceFile
+from python_models.sources.positions import HIGHEST_GROUND_M, LOWEST_GROUND_M
+from python_models.sources.records import POSITIONS, conform
+from python_models.tabular.delimited import split_table
+from python_models.tabular.numbers import read_numbers
+from python_models.tabular.table import Table
+
+DOWNLOAD_AGAIN = "The file is damaged or was edited: download it again."
+
+
+def edition(last_day: object) -> int:
+    """A priority under which the file that reaches furthest, being the later issue, wins."""
+    return last_day.toordinal() if isinstance(last_day, date) else 0
+
+
+def table_under(text: str, source: str, header: str) -> Table:
+    """The table whose header line starts with a pattern. A last row cut short is refused."""
+    match = re.search(rf'(?im)^[#" ]*(?:{header})[" ]*([,;\t]).*', text)
+    if match is None:
+        raise InputError(
+            f"{source} lacks the header of its format. Check `format`, or download it again."
+        )
+    separator = match[1]
+    last_line = text[text.rfind("\n") + 1 :]
+    if last_line.strip() and last_line.count(separator) < match[0].rstrip(separator).count(
+        separator
+    ):
+        raise InputError(
+            f"{source}, line {text.count(chr(10)) + 1} ends early: the file is truncated. "
+            "Download it again."
+        )
+    return split_table(text, source, separator, text.count("\n", 0, match.start()))
+
+
+def measurements(table: Table, *names: str, missing: Iterable[float] = ()) -> pl.Series:
+    """A provider's column of numbers, all null if the file lacks it."""
+    column = table.find(*names)
+    if column is None:
+        return pl.repeat(None, len(table), dtype=pl.Float64, eager=True)
+    decimal = "," if table.text(column).str.contains(",", literal=True).any() else "."
+    return read_numbers(table, column, tuple(missing), decimal, DOWNLOAD_AGAIN)
+
+
+def identifiers(table: Table, name: str, prefix: str, width: int) -> pl.Series:
+    """A provider's station ids, prefixed, with the zeros that a spreadsheet may have dropped."""
+    column = table.require(name, cure=DOWNLOAD_AGAIN)
+    ids = table.text(column)
+    is_sound = ids.str.contains(r"^[0-9A-Za-z_-]{1,20}$").fill_null(False)
+    table.refuse(~is_sound, column, f"is not a station's id. {DOWNLOAD_AGAIN}")
+    return f"{prefix}:" + ids.str.zfill(width)
+
+
+def known_positions(rows: pl.DataFrame) -> pl.DataFrame:
+    """Position rows without providers' placeholders: 0, 0 and elevations such as -999.9."""
+    rows = conform(rows, POSITIONS)
+    latitude, longitude, elevation = pl.col("latitude"), pl.col("longitude"), pl.col("elevation_m")
+    is_known = (
+        (latitude.abs() <= 90) & (longitude.abs() <= 180) & ((latitude != 0) | (longitude != 0))
+    )
+    return rows.with_columns(
+        pl.when(is_known).then(latitude),
+        pl.when(is_known).then(longitude),
+        pl.when(elevation.is_between(LOWEST_GROUND_M, HIGHEST_GROUND_M)).then(elevation),
+    )
+
+
+def stated_number(file: SourceFile, pattern: str) -> float | None:
+    """The number after a label in a file's preamble."""
+    match = re.search(rf"{pattern}\s*([-+]?\d{{1,6}}(?:[.,]\d+)?)", file.head)
+    return float(match[1].replace(",", ".")) if match else None

@@ -1,0 +1,125 @@
+"""Read an observation file of any format. Safe to call from several threads."""
+
+import difflib
+import importlib
+import pkgutil
+from collections.abc import Collection
+from dataclasses import replace
+from functools import cache
+from pathlib import Path
+from typing import Protocol
+
+import polars as pl
+
+from python_models.errors import InputError
+from python_models.sources import formats as format_package
+from python_models.sources.files import SourceFile, is_documentation, open_source
+from python_models.sources.formats import dwd
+from python_models.sources.options import ReadOptions, Station
+from python_models.sources.positions import in_degrees
+from python_models.sources.records import POSITIONS, SENSORS, Records, conform
+from python_models.sources.stations import matched_to, read_station_table
+
+
+class Format(Protocol):
+    """What a module in `formats` offers."""
+
+    def recognises(self, file: SourceFile) -> bool:
+        """Whether the start of the file is this format's."""
+
+    def read(self, file: SourceFile, options: ReadOptions) -> Records:
+        """All that the file says."""
+
+
+@cache
+def formats() -> dict[str, Format]:
+    """Every module in `formats`, by name. `table` comes last, because it takes any file."""
+    names = [module.name for module in pkgutil.iter_modules(format_package.__path__)]
+    return {
+        name: importlib.import_module(f"{format_package.__name__}.{name}")
+        for name in sorted(names, key=lambda name: (name == "table", name))
+    }
+
+
+def read_file(path: Path, options: ReadOptions) -> Records:
+    """Everything that one observation file says, in the common vocabulary."""
+    file = open_source(path, options.encoding)
+    records = _format_of(file, options).read(file, options)
+    if options.station is not None:
+        records = _as_station(records, options.station, options.crs, file.name)
+    if options.sensor_height_m is not None:
+        records = _with_sensor_height(records, options.sensor_height_m)
+    return records
+
+
+def read_stations(
+    path: Path, options: ReadOptions, observed: Collection[str] | None = None
+) -> Records:
+    """The positions and sensor heights in a source's `stations` file.
+
+    Given the ids `observed` in the source, only those stations are returned, under those ids.
+    """
+    file = open_source(path, options.encoding)
+    stations = read_station_table(file, options)
+    return stations if observed is None else matched_to(stations, observed, file.name)
+
+
+def holds_observations(path: Path) -> bool:
+    """False for the descriptions, metadata and station lists that come with providers' data."""
+    return not is_documentation(path.name)
+
+
+def companion_files(path: Path) -> list[Path]:
+    """The other files on whose content `read_file(path)` depends."""
+    return dwd.companion_files(path)
+
+
+def _format_of(file: SourceFile, options: ReadOptions) -> Format:
+    known = formats()
+    if options.format is None:
+        return next(reader for reader in known.values() if reader.recognises(file))
+    if options.format not in known:
+        nearest = difflib.get_close_matches(options.format.lower(), known, n=1)
+        hint = f'Did you mean "{nearest[0]}"? ' if nearest else ""
+        raise InputError(
+            f'format = "{options.format}" is not known. {hint}Leave it out to have it detected, '
+            f"or use one of: {', '.join(known)}."
+        )
+    return known[options.format]
+
+
+def _as_station(records: Records, station: Station, crs: str | None, source: str) -> Records:
+    """The records under the id, and with the details, that the study gives its one station."""
+    count = records.positions["station_id"].n_unique()
+    if count > 1:
+        raise InputError(
+            f"{source} holds {count} stations, but `station` describes one. Remove it, and list "
+            "the stations in a `stations` file."
+        )
+    details = station.model_dump(exclude={"id"}, exclude_none=True)
+    given = conform(pl.DataFrame([{"station_id": station.id, **details}]), POSITIONS)
+    given = in_degrees(given, crs, "The source's `station`")
+    station_id = pl.lit(station.id).alias("station_id")
+    return replace(
+        records,
+        positions=records.positions.with_columns(
+            station_id, *(pl.lit(given[name][0]).alias(name) for name in details)
+        ),
+        sensors=records.sensors.with_columns(station_id),
+        daily=records.daily.with_columns(station_id),
+        subdaily=records.subdaily.with_columns(station_id),
+        means=records.means.with_columns(station_id),
+    )
+
+
+def _with_sensor_height(records: Records, height_m: float) -> Records:
+    """Give the source's height to the stations for which the file has none."""
+    known = records.sensors.drop_nulls("sensor_height_m")
+    lacking = records.positions.select("station_id").unique(maintain_order=True)
+    lacking = lacking.join(known, "station_id", how="anti").with_columns(sensor_height_m=height_m)
+    kept = records.sensors.join(known, "station_id", how="semi")
+    return replace(
+        records,
+        sensors=pl.concat([kept, conform(lacking, SENSORS)]),
+        means=records.means.with_columns(pl.col("sensor_height_m").fill_null(height_m)),
+    )

@@ -1,0 +1,139 @@
+"""From the times written in a file to days, or to intervals in UTC."""
+
+from dataclasses import replace
+
+import polars as pl
+
+from python_models.errors import InputError
+from python_models.sources.duplicates import without_duplicates
+from python_models.sources.options import fixed_offset_s
+from python_models.sources.records import DAILY, SUBDAILY, Records, conform
+
+_SHORTEST_DAY_S = 23 * 3600
+_REPEATS_OF_A_CADENCE = 12
+
+
+def with_observations(
+    records: Records,
+    rows: pl.DataFrame,
+    source: str,
+    time_zone: str | None = None,
+    time_stamp: str | None = None,
+) -> Records:
+    """Add rows that have a `line`, `clock` and `offset_s`, as daily or sub-daily observations."""
+    series = [name for name in ("station_id", "sensor_height_m") if name in rows]
+    if rows["offset_s"].is_null().all() and (rows["clock"].dt.time().to_physical() == 0).all():
+        return _with_days(records, rows.with_columns(date=pl.col("clock").dt.date()), source)
+    rows = _with_utc(rows, series, source, time_zone)
+    cadences = _cadences(rows)
+    if (cadences["cadence_s"].fill_null(_SHORTEST_DAY_S) >= _SHORTEST_DAY_S).all():
+        return _with_days(records, rows.with_columns(date=_local(time_zone).dt.date()), source)
+    rows = (
+        without_duplicates(rows, "time_utc", source)
+        .with_columns(month=pl.col("time_utc").dt.truncate("1mo"))
+        .join(cadences, ["station_id", "month"])
+        .with_columns(pl.col("cadence_s").fill_null(pl.col("cadence_s").min()))
+        .sort(*series, "time_utc")
+    )
+    is_day = pl.col("cadence_s") >= _SHORTEST_DAY_S
+    days = rows.filter(is_day).with_columns(date=_local(time_zone).dt.date())
+    rows = rows.filter(~is_day)
+    if time_stamp == "end":
+        rows = rows.with_columns(pl.col("time_utc") - pl.duration(seconds="cadence_s"))
+    rows = rows.with_columns(local_time=_local(time_zone), interval_s=_share_of_slot(series))
+    # Where the cadence changes, stepping back from two ends can reach the same start.
+    rows = rows.unique([*series, "time_utc"], keep="first", maintain_order=True)
+    return replace(_with_days(records, days, source), subdaily=conform(rows, SUBDAILY))
+
+
+def _with_days(records: Records, rows: pl.DataFrame, source: str) -> Records:
+    return replace(records, daily=conform(without_duplicates(rows, "date", source), DAILY))
+
+
+def _with_utc(
+    rows: pl.DataFrame, series: list[str], source: str, time_zone: str | None
+) -> pl.DataFrame:
+    clock = pl.col("clock")
+    offset_s = fixed_offset_s(time_zone) if time_zone else 0
+    if offset_s is not None:
+        zoned = clock - pl.duration(seconds=offset_s)
+    else:
+        # When the clock is put back, an hour comes twice: the rows' order tells them apart.
+        is_newest_first = (rows["clock"].diff().dt.total_seconds().sign().sum() or 0) < 0
+        is_first = (
+            clock.is_last_distinct() if is_newest_first else clock.is_first_distinct()
+        ).over(series)
+        zoned = (
+            clock.dt.replace_time_zone(
+                time_zone,
+                ambiguous=pl.when(is_first).then(pl.lit("earliest")).otherwise(pl.lit("latest")),
+                non_existent="null",
+            )
+            .dt.convert_time_zone("UTC")
+            .dt.replace_time_zone(None)
+        )
+    rows = rows.with_columns(time_utc=pl.coalesce(clock - pl.duration(seconds="offset_s"), zoned))
+    skipped = rows.filter(pl.col("time_utc").is_null(), pl.col("speed_ms").is_not_null())
+    if skipped.height:
+        raise InputError(
+            f"{source}, line {skipped['line'][0]}: {skipped['clock'][0]} does not exist in "
+            f"{time_zone}, where the clock was put forward. If the logger keeps standard time, "
+            'set `time_zone` to its fixed offset, such as "+01:00".'
+        )
+    return rows.drop_nulls("time_utc")
+
+
+def _local(time_zone: str | None) -> pl.Expr:
+    time_utc = pl.col("time_utc")
+    if time_zone is None:
+        return time_utc + pl.duration(seconds=pl.col("offset_s").fill_null(0))
+    offset_s = fixed_offset_s(time_zone)
+    if offset_s is not None:
+        return time_utc + pl.duration(seconds=offset_s)
+    return (
+        time_utc.dt.replace_time_zone("UTC")
+        .dt.convert_time_zone(time_zone)
+        .dt.replace_time_zone(None)
+    )
+
+
+def _cadences(rows: pl.DataFrame) -> pl.DataFrame:
+    """Each station's commonest step, month by month, since networks change their cadence."""
+    seconds = pl.col("time_utc").diff().shift(-1).over("station_id").dt.total_seconds()
+    step = pl.col("step_s")
+    commonest = step.drop_nulls().mode().min()
+    return (
+        rows.select("station_id", "time_utc")
+        .unique()
+        .sort("station_id", "time_utc")
+        .with_columns(
+            step_s=pl.when(seconds > 45).then((seconds + 30) // 60 * 60).otherwise(seconds),
+            month=pl.col("time_utc").dt.truncate("1mo"),
+        )
+        .with_columns(overall_s=commonest.over("station_id"))
+        .group_by("station_id", "month")
+        .agg(
+            cadence_s=pl.when((step == commonest).sum() >= _REPEATS_OF_A_CADENCE)
+            .then(commonest)
+            .otherwise(pl.col("overall_s").first())
+        )
+    )
+
+
+def _share_of_slot(series: list[str]) -> pl.Expr:
+    """The seconds that a report stands for.
+
+    The clock is cut into slots of one cadence. A report alone in its slot stands for all of it.
+    Extra reports, which airports issue in bad weather, share their slot and so add no weight.
+    """
+    second, cadence = pl.col("time_utc").dt.epoch("s"), pl.col("cadence_s")
+    slot = second // cadence * cadence
+
+    def boundary(shift: int, edge: pl.Expr) -> pl.Expr:
+        is_shared = pl.all_horizontal(
+            slot == slot.shift(shift),
+            *(pl.col(name).eq_missing(pl.col(name).shift(shift)) for name in series),
+        )
+        return pl.when(is_shared).then((second + second.shift(shift)) // 2).otherwise(edge)
+
+    return (boundary(-1, slot + cadence) - boundary(1, slot)).clip(1)

@@ -1,0 +1,88 @@
+"""A table of text cells that remembers where each row came from."""
+
+import re
+import unicodedata
+from dataclasses import dataclass, replace
+
+import polars as pl
+
+from python_models.errors import InputError
+
+_BRACKETS = re.compile(r"\([^)]*\)|\[[^\]]*\]")
+
+
+def name_key(name: str) -> str:
+    """A column name without its case, accents, spaces and punctuation."""
+    return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", name).casefold()))
+
+
+def name_keys(name: str) -> set[str]:
+    """The keys a column answers to: with and without a unit in brackets."""
+    return {name_key(name), name_key(_BRACKETS.sub("", name))} - {""}
+
+
+@dataclass(frozen=True)
+class Table:
+    """Trimmed text cells, null where blank. Columns go by position, because names may repeat."""
+
+    source: str
+    header: tuple[str, ...]
+    cells: pl.DataFrame
+    lines: pl.Series
+    preamble: str = ""
+    warnings: tuple[str, ...] = ()
+
+    def __len__(self) -> int:
+        return len(self.lines)
+
+    def find(self, *names: str) -> int | None:
+        """The column with the first of these names, whatever its case, punctuation or unit."""
+        keys = [name_keys(title) for title in self.header]
+        for name in names:
+            found = [column for column, title in enumerate(self.header) if title == name] or [
+                column for column, known in enumerate(keys) if name_key(name) in known
+            ]
+            if any(not self.text(other).equals(self.text(found[0])) for other in found[1:]):
+                titles = " and ".join(f'"{self.header[column]}"' for column in found)
+                raise InputError(
+                    f"{self.source}: the columns {titles} could each be {name}. "
+                    "Rename or remove all but one."
+                )
+            if found:
+                return found[0]
+        return None
+
+    def require(self, *names: str, cure: str = "Add it, or rename the column.") -> int:
+        """Like `find`, for a column that must be there."""
+        column = self.find(*names)
+        if column is None:
+            raise InputError(
+                f'{self.source} has no column "{names[0]}"; it has {self.listing()}. {cure}'
+            )
+        return column
+
+    def listing(self) -> str:
+        """The column names, for a message."""
+        titles = [f'"{title[:40]}"' for title in self.header if title]
+        return ", ".join(titles[:15]) + (" and more" if len(titles) > 15 else "")
+
+    def text(self, column: int) -> pl.Series:
+        """One column's cells."""
+        return self.cells.to_series(column)
+
+    def filter(self, keep: pl.Series) -> "Table":
+        """The rows where `keep` is true."""
+        return replace(self, cells=self.cells.filter(keep), lines=self.lines.filter(keep))
+
+    def refuse(self, is_bad: pl.Series, column: int, problem: str) -> None:
+        """Raise for the first bad cell, if any. `problem` continues: "x" in column "y" ..."""
+        rows = is_bad.arg_true()
+        if rows.is_empty():
+            return
+        value = self.text(column)[rows[0]]
+        cell = "the blank cell" if value is None else f'"{value[:60]}"'
+        others = f" (and {len(rows) - 1:,} more)" if len(rows) > 1 else ""
+        raise InputError(
+            f"{self.source}, line {self.lines[rows[0]]}{others}: "
+            f'{cell} in column "{self.header[column]}" {problem}'
+        )
