@@ -1,0 +1,1 @@
+"""The mapped region: its boundary, its coordinate system and its grid."""

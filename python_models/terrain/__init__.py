@@ -1,0 +1,1 @@
+"""Elevation and roughness rasters, and the predictors computed from them."""
