@@ -1,7 +1,7 @@
 """Deutscher Wetterdienst: daily climate records, a historical and a recent zip per station."""
 
 import re
-from datetime import date
+from typing import Any
 
 from python_models.downloads.checks import whole_text, whole_zip
 from python_models.downloads.search import Search, widest_spans
@@ -23,7 +23,7 @@ _RECENT_YEARS = 2  # A recent file holds 500 days.
 def find_files(search: Search) -> list[Remote]:
     base = f"{search.addresses['dwd']}/{_FOLDER}"
 
-    def listed(path: str, name: str, pattern: str, what: str) -> list:
+    def listed(path: str, name: str, pattern: str, what: str) -> list[Any]:
         remote = Remote(f"{base}/{path}", f"lists/dwd_{name}", whole_text(pattern, what))
         return re.findall(pattern, search.store.text(remote, "latin-1"), re.MULTILINE)
 
@@ -45,7 +45,8 @@ def find_files(search: Search) -> list[Remote]:
 
     recent = inside & set(listed("recent/", "recent.html", _RECENT, "a listing of DWD's files"))
     wanted = set(search.years.select(widest_spans(spans)))
-    if search.years.last is None or search.years.last >= date.today().year - _RECENT_YEARS:
+    latest = max((last for _, _, last in spans), default=0)
+    if search.years.last is None or search.years.last >= latest - _RECENT_YEARS:
         wanted |= recent
     else:
         recent = set()

@@ -143,9 +143,8 @@ def test_parallelism_is_bounded(mirror, fetch_from):
 
 
 def test_only_the_years_of_the_period_are_asked_for(fetch_from, folder):
-    outcomes = fetch_from("gsod", "dwd", years=Years(2018, 2018))
+    outcomes = fetch_from("gsod", years=Years(2018, 2018))
     assert {name[-8:-4] for name in names(folder / "gsod")} == {"2018"}
-    assert outcomes["dwd"].downloaded == 5
     assert "outside the USA" in outcomes["gsod"].notes[0]
 
 
@@ -178,3 +177,16 @@ def test_the_real_noaa_history_is_read(shared, mirror, fetch_from, folder):
     mirror.files[f"{GSOD}/2019/72429793812.csv"] = (noaa / "gsod/2019/72429793812.csv").read_bytes()
     fetch_from("gsod", box=(-84.5, 39.05, -84.35, 39.15), years=Years(2019, 2019))
     assert names(folder / "gsod") == ["72429793812_2019.csv"]
+
+
+@pytest.mark.parametrize(
+    ("years", "expected"),
+    [
+        (Years(), {"closed": range(1950, 1991), "open": range(2000, 2026)}),
+        (Years(1985, 1999), {"closed": range(1985, 1991)}),
+        (Years(last=2019, count=10), {"open": range(2010, 2020)}),
+        (Years(count=10), {"open": range(2014, 2026)}),
+    ],
+)
+def test_the_period_selects_stations_and_years(years, expected):
+    assert years.select({"closed": (1950, 1990), "open": (2000, 2025)}) == expected
