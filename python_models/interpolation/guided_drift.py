@@ -1,0 +1,58 @@
+"""A drift that starts from what physics expects, and levels off beyond the stations' range."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from python_models.arrays import FloatArray
+from python_models.places import Places
+
+# A term may pass the stations' range by this share of it, plus a step worth this much effect.
+_MARGIN_SHARE = 0.25
+_MARGIN_EFFECT = 0.05
+
+
+@dataclass(frozen=True)
+class Term:
+    """A quantity read from a place, with the mean and deviation expected of its coefficient."""
+
+    read: Callable[[Places], FloatArray]
+    mean: float
+    deviation: float
+
+
+class GuidedDrift:
+    """A free constant, and the given terms measured from the middle of the stations' range."""
+
+    def __init__(self, terms: Sequence[Term], stations: Places) -> None:
+        self._terms = tuple(terms)
+        self.prior_mean = np.array([0.0, *(term.mean for term in terms)])
+        self.prior_deviation = np.array([np.inf, *(term.deviation for term in terms)])
+        seen = self._read(stations)
+        self._middle = (seen.max(axis=1, keepdims=True) + seen.min(axis=1, keepdims=True)) / 2
+        self._half_range = seen.max(axis=1, keepdims=True) - self._middle
+        self._slack = _MARGIN_EFFECT / self.prior_deviation[1:, None]
+
+    def terms(self, places: Places) -> FloatArray:
+        offsets = self._read(places) - self._middle
+        inside = offsets.clip(-self._half_range, self._half_range)
+        margin = 2 * _MARGIN_SHARE * self._half_range + self._slack
+        return np.vstack(
+            [np.ones(len(places)), inside + margin * np.tanh((offsets - inside) / margin)]
+        )
+
+    def ignored_effect(self, places: Places) -> FloatArray:
+        """The likely size of the effect that levelling off leaves out of a prediction."""
+        ignored = self._read(places) - self._middle - self.terms(places)[1:]
+        return np.sqrt(self.prior_deviation[1:] ** 2 @ ignored**2)
+
+    def novelty(self, places: Places) -> FloatArray:
+        """0 in the middle of the stations' range on every term; above 1 clearly outside on one."""
+        reach = self._half_range + self._slack / 2
+        return (np.abs(self._read(places) - self._middle) / reach).max(axis=0, initial=0.0)
+
+    def _read(self, places: Places) -> FloatArray:
+        return np.array([term.read(places) for term in self._terms]).reshape(
+            len(self._terms), len(places)
+        )

@@ -1,0 +1,61 @@
+"""How stations lie: neighbours, spacing, blocks and the directions in which they spread."""
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from python_models.arrays import FloatArray, IntArray
+from python_models.places import Places
+
+# Stations whose spread across is under this share of their spread along count as a line.
+LINE_WIDTH = 0.02
+
+
+def positions(places: Places) -> FloatArray:
+    """Easting and northing, a row per place."""
+    return np.column_stack([places.easting_m, places.northing_m]).astype(np.float64, copy=False)
+
+
+def nearest(tree: KDTree, points: FloatArray, count: int) -> tuple[FloatArray, IntArray]:
+    """Distances to, and rows of, up to `count` stations nearest to each point."""
+    count = min(count, tree.n)
+    distance_m, rows = tree.query(points, k=count)
+    return distance_m.reshape(-1, count), rows.reshape(-1, count)
+
+
+def nearest_others(tree: KDTree, rows: IntArray, count: int) -> tuple[FloatArray, IntArray]:
+    """As `nearest`, for the stations at `rows`, none of which is its own neighbour."""
+    distance_m, found = nearest(tree, tree.data[rows], count + 1)
+    # Where stations share a position, a station need not be the first of its own matches.
+    kept = np.argsort(found == rows[:, None], axis=1, kind="stable")[:, :-1]
+    return np.take_along_axis(distance_m, kept, 1), np.take_along_axis(found, kept, 1)
+
+
+def gaps_m(points: FloatArray) -> FloatArray:
+    """From each distinct position to the next. A lone position is given 1 km."""
+    distinct = np.unique(points, axis=0)
+    if len(distinct) < 2:
+        return np.array([1000.0])
+    return KDTree(distinct).query(distinct, k=2)[0][:, 1]
+
+
+def spatial_blocks(points: FloatArray, largest: int) -> list[IntArray]:
+    """Compact groups of at most `largest` rows, made by halving the longer side."""
+
+    def split(rows: IntArray) -> list[IntArray]:
+        if len(rows) <= largest:
+            return [np.sort(rows)]
+        longer = np.ptp(points[rows], axis=0).argmax()
+        ordered = rows[np.lexsort((points[rows, 1 - longer], points[rows, longer]))]
+        return split(ordered[: len(rows) // 2]) + split(ordered[len(rows) // 2 :])
+
+    return split(np.arange(len(points)))
+
+
+def spread_axes(points: FloatArray) -> FloatArray:
+    """A column for each direction in which a trend can be seen: two, one for a line, or none.
+
+    Centred points times these have unit variance.
+    """
+    _, spread, axes = np.linalg.svd(points - points.mean(axis=0), full_matrices=False)
+    is_seen = spread > max(LINE_WIDTH * spread[0], 1e-3)
+    return axes[is_seen].T * np.sqrt(len(points)) / spread[is_seen]

@@ -1,0 +1,122 @@
+"""Covariance parameters and drift coefficients by restricted maximum likelihood (REML).
+
+The likelihood of a few dozen stations is a long flat ridge on which an optimiser stops anywhere,
+so it is evaluated on a grid. One eigendecomposition per range serves every nugget and sill, and
+every method fitted to the same positions. A large network is cut into blocks that are taken as
+independent of each other.
+"""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+from scipy.spatial.distance import cdist
+
+from python_models.arrays import FloatArray, IntArray
+from python_models.interpolation.covariance import CORRELATIONS, Covariance
+from python_models.interpolation.drift import Drift
+from python_models.interpolation.interface import LARGE_NETWORK
+from python_models.interpolation.layout import gaps_m, positions, spatial_blocks
+from python_models.places import Places
+
+RANGE_COUNT = 7
+# Never all nugget, which would be a flat map; never none, which no real station earns.
+NUGGET_SHARES = np.array([0.01, 0.05, 0.15, 0.3, 0.45, 0.6, 0.75, 0.9])
+_SILLS_PER_VARIANCE = np.geomspace(1e-3, 30, 70)
+
+
+@dataclass(frozen=True)
+class _Spectrum:
+    """Eigenvalues and eigenvectors of each block's correlations, at each candidate range."""
+
+    ranges_m: FloatArray
+    blocks: list[IntArray]
+    values: FloatArray
+    vectors: list[FloatArray]
+
+
+def candidate_ranges_m(points: FloatArray) -> FloatArray:
+    """From twice the usual gap, below which nothing can be seen, to twice the network's extent."""
+    gap_m = float(np.median(gaps_m(points)))
+    extent_m = max(float(np.hypot(*np.ptp(points, axis=0))), gap_m)
+    return np.geomspace(max(2 * gap_m, extent_m / 100), 2 * extent_m, RANGE_COUNT)
+
+
+@lru_cache(maxsize=2)
+def _spectrum(model: str, packed_points: bytes) -> _Spectrum:
+    points = np.frombuffer(packed_points).reshape(-1, 2)
+    ranges_m, blocks = candidate_ranges_m(points), spatial_blocks(points, LARGE_NETWORK // 2)
+    parts = [
+        np.linalg.eigh(
+            CORRELATIONS[model](cdist(points[rows], points[rows]) / ranges_m[:, None, None])
+        )
+        for rows in blocks
+    ]
+    values = np.hstack([part.eigenvalues for part in parts]).clip(min=0)
+    return _Spectrum(ranges_m, blocks, values, [part.eigenvectors for part in parts])
+
+
+def fit_reml(model: str, drift: Drift, stations: Places, values: FloatArray) -> Covariance:
+    """The grid's parameters averaged by their restricted likelihood."""
+    spectrum = _spectrum(model, positions(stations).tobytes())
+    terms, is_free = drift.terms(stations), np.isinf(drift.prior_deviation)
+    residuals = values - drift.prior_mean @ terms
+    free = int(is_free.sum())
+    if free:
+        residuals = residuals - residuals.mean()
+    guided = terms[~is_free] * drift.prior_deviation[~is_free, None]
+    columns = np.vstack([terms[is_free], guided, residuals]).T
+
+    # Axes from here on: range, nugget share, and last the sill.
+    rotated = np.hstack(
+        [
+            vectors.mT @ columns[rows]
+            for rows, vectors in zip(spectrum.blocks, spectrum.vectors, strict=True)
+        ]
+    )[:, None]
+    shares = NUGGET_SHARES[:, None]
+    diagonal = (1 - shares) * spectrum.values[:, None] + shares
+    gram = (rotated / diagonal[..., None]).mT @ rotated
+    head, cross = gram[..., :free, :free], gram[..., :free, free:]
+    gram = gram[..., free:, free:] - cross.mT @ np.linalg.solve(head, cross)
+    strength, directions = np.linalg.eigh(gram[..., :-1, :-1])
+    pull = (directions.mT @ gram[..., :-1, -1:]) ** 2
+
+    sills = _SILLS_PER_VARIANCE * variance_scale(residuals, values)
+    damped = strength.clip(min=0)[..., None] + sills
+    deviance = (
+        (np.log(diagonal).sum(axis=-1) + np.linalg.slogdet(head)[1])[..., None]
+        + (len(values) - free) * np.log(sills)
+        + np.log(damped / sills).sum(axis=-2)
+        + (gram[..., -1, -1:] - (pull / damped).sum(axis=-2)) / sills
+    )
+    weights = np.exp(-0.5 * (deviance - deviance.min()))
+    weights /= weights.sum()
+    range_m = np.exp(weights.sum(axis=(1, 2)) @ np.log(spectrum.ranges_m))
+    share = np.exp(weights.sum(axis=(0, 2)) @ np.log(NUGGET_SHARES))
+    sill = np.exp(weights.sum(axis=(0, 1)) @ np.log(sills))
+    return Covariance(model, float(range_m), float(sill * (1 - share)), float(sill * share))
+
+
+def variance_scale(residuals: FloatArray, values: FloatArray) -> float:
+    """The residuals' mean square, kept above rounding noise for stations that all agree."""
+    return max(float(np.mean(residuals**2)), 1e-10 * float(np.mean(values**2)), 1e-20)
+
+
+def drift_coefficients(
+    covariance: Covariance, drift: Drift, stations: Places, values: FloatArray
+) -> FloatArray:
+    """Generalised least squares under the drift's prior: a row per term."""
+    points, terms = positions(stations), drift.terms(stations)
+    is_free = np.isinf(drift.prior_deviation)
+    scales = np.where(is_free, 1.0, drift.prior_deviation)
+    scaled = terms.T * scales
+    whitened = np.empty_like(scaled)
+    for rows in spatial_blocks(points, LARGE_NETWORK // 2):
+        block = covariance.correlate(cdist(points[rows], points[rows]) / covariance.range_m)
+        nugget = max(covariance.nugget, 1e-8 * covariance.partial_sill)
+        block = covariance.partial_sill * block + nugget * np.eye(len(rows))
+        whitened[rows] = np.linalg.solve(block, scaled[rows])
+    residuals = (values.T - drift.prior_mean @ terms).T
+    change = np.linalg.solve(whitened.T @ scaled + np.diag(1.0 - is_free), whitened.T @ residuals)
+    return (change.T * scales + drift.prior_mean).T

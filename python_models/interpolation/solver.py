@@ -1,0 +1,119 @@
+"""The kriging equations, solved once for all stations.
+
+Covariances are divided by the partial sill, so the system is [[C, F], [F', -P]]: correlations C
+with the nugget on the diagonal, drift terms F, and the precision P of the drift's prior.
+"""
+
+from typing import Protocol
+
+import numpy as np
+from scipy.spatial.distance import cdist
+
+from python_models.arrays import FloatArray, IntArray
+from python_models.interpolation.drift import Drift
+from python_models.interpolation.layout import positions
+from python_models.places import Places
+
+# Numbers in a block of station-to-place correlations: small enough to stay in the CPU's cache.
+_BLOCK_SIZE = 65_536
+# Two stations at one position make the system singular unless there is some nugget.
+_TWIN_NUGGET = 1e-8
+
+
+class Kernel(Protocol):
+    """What the solver needs of a covariance model."""
+
+    @property
+    def range_m(self) -> float: ...
+
+    @property
+    def partial_sill(self) -> float: ...
+
+    @property
+    def nugget(self) -> float: ...
+
+    def correlate(self, lag: FloatArray) -> FloatArray: ...
+
+
+def station_correlations(kernel: Kernel, lags: FloatArray) -> FloatArray:
+    """Overwrite square matrices of lags between stations with C."""
+    size = lags.shape[-1]
+    has_twin = (lags < 1e-6).sum(axis=-1) > 1
+    kernel.correlate(lags)[..., range(size), range(size)] += np.maximum(
+        kernel.nugget / kernel.partial_sill, _TWIN_NUGGET * has_twin
+    )
+    return lags
+
+
+class GlobalSolver:
+    """Kriging from every station. `values` may have a column for each of several fields."""
+
+    def __init__(self, kernel: Kernel, drift: Drift, stations: Places, values: FloatArray) -> None:
+        self._kernel, self._drift = kernel, drift
+        self._centre = positions(stations).mean(axis=0)
+        self._points = (positions(stations) - self._centre) / kernel.range_m
+        is_free = np.isinf(drift.prior_deviation)
+        self._scales = np.where(is_free, 1.0, drift.prior_deviation / np.sqrt(kernel.partial_sill))
+        terms = drift.terms(stations)
+        scaled = terms * self._scales[:, None]
+        correlations = station_correlations(kernel, cdist(self._points, self._points))
+        self._inverse = np.linalg.inv(
+            np.block([[correlations, scaled.T], [scaled, -np.diag(1.0 - is_free)]])
+        )
+        self._residuals = (values.T - drift.prior_mean @ terms).T
+        self._dual = self._inverse[:, : len(stations)] @ self._residuals
+
+    def predict(self, places: Places) -> FloatArray:
+        return self._evaluate(places, None)
+
+    def predict_with_variance(self, places: Places) -> tuple[FloatArray, FloatArray]:
+        """The variance is that of a new station's value about the prediction, nugget included."""
+        explained = np.empty(len(places))
+        predicted = self._evaluate(places, explained)
+        return predicted, self._variance(explained)
+
+    def left_out(self, rows: IntArray, view: Places) -> tuple[FloatArray, FloatArray]:
+        """Value and variance at each of `rows` from the other stations, in closed form.
+
+        Taking a station out changes the inverse by one rank (Dubrule 1983).
+        """
+        count, each = len(self._points), np.arange(len(rows))
+        terms = self._drift.terms(view.take(rows))
+        near = self._kernel.correlate(cdist(self._points, self._points[rows]))
+        right = np.vstack([near, terms * self._scales[:, None]])
+        weights = self._inverse @ right
+        weights -= self._inverse[:, rows] * (weights[rows, each] / self._inverse[rows, rows])
+        weights[rows, each] = 0.0
+        predicted = self._residuals.T @ weights[:count] + self._drift.prior_mean @ terms
+        return predicted.T, self._variance((weights * right).sum(axis=0))
+
+    def _variance(self, explained: FloatArray) -> FloatArray:
+        return np.maximum(1 - explained, 0) * self._kernel.partial_sill + self._kernel.nugget
+
+    def _evaluate(self, places: Places, explained: FloatArray | None) -> FloatArray:
+        count = len(self._points)
+        terms = self._drift.terms(places)
+        predicted = np.empty((*self._dual.shape[1:], len(places)))
+        # Squared lags come from one matrix product. Taking off its largest rounding error makes
+        # the lag at a station's own position exactly 0.
+        norms = (self._points**2).sum(axis=1) * (1 - 16 * np.finfo(float).eps)
+        left = np.column_stack([-2 * self._points, np.ones(count), norms])
+        step = max(_BLOCK_SIZE // count, 256)
+        for start in range(0, len(places), step):
+            block = slice(start, min(start + step, len(places)))
+            if start == 0 or block.stop - start < step:
+                targets = np.ones((4, block.stop - start))
+                right = np.empty((len(self._inverse), block.stop - start))
+                lags, floor = right[:count], np.zeros((count, block.stop - start))
+            targets[0] = (places.easting_m[block] - self._centre[0]) / self._kernel.range_m
+            targets[1] = (places.northing_m[block] - self._centre[1]) / self._kernel.range_m
+            targets[2] = targets[0] ** 2 + targets[1] ** 2
+            np.matmul(left, targets, out=lags)
+            self._kernel.correlate(np.sqrt(np.maximum(lags, floor, out=lags), out=lags))
+            np.multiply(terms[:, block], self._scales[:, None], out=right[count:])
+            predicted[..., block] = self._dual.T @ right
+            if explained is not None:
+                explained[block] = np.einsum("sp,sp->p", self._inverse @ right, right)
+        if self._drift.prior_mean.any():
+            predicted += self._drift.prior_mean @ terms
+        return predicted.T

@@ -1,0 +1,111 @@
+"""Kriging of log speed, with the terrain as its drift.
+
+The priors are round figures for the change in log speed. Each is about as uncertain as it is
+large, or more: it steadies a small network, and a few dozen varied stations overrule it.
+"""
+
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from functools import partial
+from typing import Self
+
+import numpy as np
+
+from python_models.arrays import FloatArray, IntArray
+from python_models.exposure.mesowind import Mesowind
+from python_models.interpolation.guided_drift import GuidedDrift, Term
+from python_models.interpolation.interface import Interpolator, Surface
+from python_models.interpolation.kriging import Kriging
+from python_models.places import ELEVATION, ROUGHNESS, Places
+
+REGIONAL_ROUGHNESS = "regional_roughness_m"
+_RELATIVE_ELEVATION = re.compile(r"relative_elevation_(\d+)m")
+# One radius for the hill, one for the range of hills. The nearest that the terrain has are used.
+_RADII_M = (1000, 5000)
+
+
+def terrain_predictors(available: Iterable[str]) -> tuple[str, ...]:
+    """Those of the available predictors that terrain kriging uses."""
+    names = sorted(available)
+    radii = {int(match[1]): name for name in names if (match := _RELATIVE_ELEVATION.fullmatch(name))}
+    chosen = {min(radii, key=lambda r: abs(np.log(r / wanted))) for wanted in _RADII_M if radii}
+    plain = [name for name in (ELEVATION, ROUGHNESS, REGIONAL_ROUGHNESS) if name in names]
+    return (*plain, *(radii[radius] for radius in sorted(chosen)))
+
+
+def terrain_terms(available: Iterable[str]) -> list[Term]:
+    """The drift term of each predictor in use."""
+    names = terrain_predictors(available)
+    hills = sum(bool(_RELATIVE_ELEVATION.fullmatch(name)) for name in names)
+    terms = []
+    for name in names:
+        if name == ELEVATION:  # +20% a kilometre
+            terms.append(Term(partial(_predictor, name), 0.2 / 1000, 0.3 / 1000))
+        elif name == ROUGHNESS:  # from none of the mesowind correction to all of it
+            terms.append(Term(_log_shelter, 0.5, 0.5))
+        elif name == REGIONAL_ROUGHNESS:  # about +25% from farmland to open sea
+            terms.append(Term(_log_regional_roughness, -0.04, 0.05))
+        else:  # +10% for 100 m above the surroundings, shared between the radii
+            terms.append(Term(partial(_predictor, name), 0.1 / 100 / hills, 0.1 / 100))
+    return terms
+
+
+def _predictor(name: str, places: Places) -> FloatArray:
+    return places.predictors[name]
+
+
+def _log_shelter(places: Places) -> FloatArray:
+    return np.log(Mesowind().down(np.ones(len(places)), places))
+
+
+def _log_regional_roughness(places: Places) -> FloatArray:
+    return np.log(np.maximum(places.predictors[REGIONAL_ROUGHNESS], 1e-4))
+
+
+def _easting(places: Places) -> FloatArray:
+    return places.easting_m
+
+
+def _northing(places: Places) -> FloatArray:
+    return places.northing_m
+
+
+class TerrainDriftKriging(Kriging):
+    """Takes and gives log speeds."""
+
+    def drift_for(self, stations: Places, values: FloatArray) -> GuidedDrift:
+        trend = [Term(read, 0.0, 0.15 / 100_000) for read in (_easting, _northing)]
+        return GuidedDrift(terrain_terms(stations.predictors) + trend, stations)
+
+
+@dataclass(frozen=True)
+class _Unlogged:
+    surface: Surface
+
+    def predict(self, places: Places) -> FloatArray:
+        return np.exp(self.surface.predict(places))
+
+
+@dataclass(frozen=True)
+class TerrainKriging(Interpolator):
+    """Values must be positive. The prediction is the median: as likely too high as too low."""
+
+    kriging: TerrainDriftKriging = field(default_factory=TerrainDriftKriging)
+
+    def predictor_names(self, stations: Places) -> tuple[str, ...]:
+        return terrain_predictors(stations.predictors)
+
+    def tuned(self, stations: Places, values: FloatArray) -> Self:
+        return replace(self, kriging=self.kriging.tuned(stations, np.log(values)))
+
+    def fit(self, stations: Places, values: FloatArray) -> Surface:
+        return _Unlogged(self.kriging.fit(stations, np.log(values)))
+
+    def left_out(
+        self, stations: Places, values: FloatArray, rows: IntArray, views: Sequence[Places]
+    ) -> FloatArray:
+        return np.exp(self.kriging.left_out(stations, np.log(values), rows, views))
+
+    def screened(self, stations: Places, values: FloatArray, views: Sequence[Places]) -> FloatArray:
+        return np.exp(self.kriging.screened(stations, np.log(values), views))
