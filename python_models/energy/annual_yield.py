@@ -84,7 +84,9 @@ class YieldModel:
         tables = power_tables(self.turbine, self.density_correction)
         return self._net_mwh(tables.weibull_kw(k, c_ms, density))
 
-    def from_quantiles(self, quantile: QuantileFunction, air_density_kg_m3: ArrayLike) -> FloatArray:
+    def from_quantiles(
+        self, quantile: QuantileFunction, air_density_kg_m3: ArrayLike
+    ) -> FloatArray:
         """From any distributions of daily means: `quantile(F)` gives every place's speed at F."""
         density = _floats(air_density_kg_m3)
         if isinstance(self.turbine, EnergyPolynomial):

@@ -1,0 +1,41 @@
+"""Whether a turbine makes sense on its tower: the last guard against a wrong unit of power."""
+
+import math
+
+from python_models.energy.power_curve import BETZ_LIMIT, Turbine
+from python_models.errors import InputError
+
+USUAL_CUT_OUT_MS = 20
+MAX_HUB_HEIGHT_IN_DIAMETERS = 25
+
+
+def check_installation(turbine: Turbine, hub_height_m: float) -> list[str]:
+    """Raise for what is impossible, and return warnings for what is doubtful."""
+    smallest_rotor_m = math.sqrt(turbine.standard_curve.peak_power_coefficient(1) / BETZ_LIMIT)
+    described = f"{turbine.name} peaks at {turbine.rated_power_kw:,.1f} kW"
+    warnings = []
+    if turbine.rotor_diameter_m:
+        if turbine.rotor_diameter_m / 2 >= hub_height_m:
+            warnings.append(
+                f"The {turbine.rotor_diameter_m:g} m rotor of {turbine.name} would strike the "
+                f"ground from a {hub_height_m:g} m hub. Raise turbine.hub_height_m."
+            )
+    elif smallest_rotor_m / 2 >= hub_height_m:
+        raise InputError(
+            f"{described}, which takes a rotor over {smallest_rotor_m:.0f} m across: too large for "
+            f"a {hub_height_m:g} m hub. If the table is in W, say so in its header; otherwise "
+            "raise turbine.hub_height_m."
+        )
+    elif hub_height_m > MAX_HUB_HEIGHT_IN_DIAMETERS * smallest_rotor_m:
+        warnings.append(
+            f"{described}, very little for a {hub_height_m:g} m hub. Check the unit of power in "
+            f"{turbine.origin}."
+        )
+    if turbine.cut_out_ms < USUAL_CUT_OUT_MS and (
+        turbine.cut_out_ms == turbine.standard_curve.speeds_ms[-1]
+    ):
+        warnings.append(
+            f"The curve of {turbine.name} ends at {turbine.cut_out_ms:g} m/s, and stronger wind "
+            "yields nothing. If the turbine runs on, set turbine.cut_out_ms."
+        )
+    return warnings

@@ -1,0 +1,111 @@
+"""Turbines by name: windpowerlib's commercial machines and NREL's archive, both read offline."""
+
+import csv
+import re
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from difflib import SequenceMatcher
+from functools import cache
+from importlib import metadata, resources
+
+from python_models.energy.power_curve import BETZ_LIMIT, PowerCurve, Turbine
+from python_models.errors import InputError
+
+OEDB = "OpenEnergy turbine library, via windpowerlib"
+NREL = "NREL power curve archive"
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A turbine, with the id that its own library gives it."""
+
+    library_id: str
+    turbine: Turbine
+
+
+@cache
+def catalogue() -> tuple[Entry, ...]:
+    """Every turbine, smallest first. Curves that break the Betz limit are misprints: left out."""
+    sound = [entry for entry in (*_windpowerlib(), *_nrel()) if _is_possible(entry.turbine)]
+    return tuple(sorted(sound, key=lambda e: (e.turbine.rated_power_kw, e.turbine.name)))
+
+
+def find_turbine(name: str) -> Turbine:
+    """By name or library id, whatever the case, spaces and punctuation."""
+    wanted = _fold(name)
+    for entry in catalogue():
+        if wanted in (_fold(entry.turbine.name), _fold(entry.library_id)):
+            return entry.turbine
+    near = " or ".join(f'"{turbine.name}"' for turbine in nearest_turbines(name))
+    raise InputError(
+        f'turbine.name = "{name}" is not in the library. {f"Did you mean {near}? " if near else ""}'
+        "`windatlas turbines` lists the names; for a curve of your own, use power_curve."
+    )
+
+
+def search_turbines(words: Sequence[str]) -> list[Turbine]:
+    """Turbines whose names hold every word. A power, such as "2.5 MW", matches within 30%."""
+    text = " ".join(words)
+    power = re.search(r"(?<!\S)(\d+(?:[.,]\d+)?) ?([km])w\b", text, re.IGNORECASE)
+    turbines = [entry.turbine for entry in catalogue()]
+    if power:
+        wanted_kw = float(power[1].replace(",", ".")) * (1000 if power[2] in "mM" else 1)
+        turbines = [t for t in turbines if abs(t.rated_power_kw - wanted_kw) <= 0.3 * wanted_kw]
+        text = text.replace(power[0], " ")
+    return [t for t in turbines if all(_fold(word) in _fold(t.name) for word in text.split())]
+
+
+def nearest_turbines(name: str) -> list[Turbine]:
+    """Up to three turbines that a mistyped or partial name may stand for."""
+    wanted = _fold(name)
+
+    def likeness(entry: Entry) -> float:
+        full = _fold(entry.turbine.name)
+        spellings = (full, full[: len(wanted)], _fold(entry.library_id))
+        best = max(SequenceMatcher(None, wanted, spelling).ratio() for spelling in spellings)
+        return best + (wanted in full)
+
+    ranked = sorted(catalogue(), key=likeness, reverse=True)
+    return [entry.turbine for entry in ranked[:3] if wanted and likeness(entry) >= 0.65]
+
+
+def _fold(name: str) -> str:
+    return re.sub(r"[\W_]", "", name.casefold())
+
+
+def _is_possible(turbine: Turbine) -> bool:
+    diameter_m = turbine.rotor_diameter_m
+    return not diameter_m or turbine.standard_curve.peak_power_coefficient(diameter_m) <= BETZ_LIMIT
+
+
+def _windpowerlib() -> Iterator[Entry]:
+    def rows(name: str) -> Iterator[dict[str, str]]:
+        # Located without importing the package, which would load pandas and requests.
+        file = metadata.distribution("windpowerlib").locate_file(f"windpowerlib/oedb/{name}")
+        return csv.DictReader(file.read_text(encoding="utf-8").splitlines())
+
+    facts = {row["turbine_type"]: row for row in rows("turbine_data.csv")}
+    for row in rows("power_curves.csv"):
+        model = row.pop("turbine_type")
+        name = f"{facts[model]['manufacturer'].split('/')[0]} {model}"
+        points = {float(speed): float(watts) / 1000 for speed, watts in row.items() if watts}
+        curve = PowerCurve.from_points(list(points), list(points.values()), name)
+        diameter_m = float(facts[model]["rotor_diameter"])
+        yield Entry(model, Turbine(name, OEDB, (curve,), curve.speeds_ms[-1], diameter_m))
+
+
+def _nrel() -> Iterator[Entry]:
+    def rows(name: str) -> Iterator[dict[str, str]]:
+        file = resources.files("windatlas_data") / "turbines" / name
+        return csv.DictReader(file.read_text(encoding="utf-8").splitlines())
+
+    points = defaultdict(list)
+    for row in rows("nrel_power_curves.csv"):
+        points[row["turbine_id"]].append((float(row["speed_ms"]), float(row["power_kw"])))
+    for row in rows("nrel_turbines.csv"):
+        speeds, powers = zip(*points[row["turbine_id"]], strict=True)
+        curve = PowerCurve.from_points(speeds, powers, row["name"])
+        cut_out_ms = float(row["cut_out_ms"] or curve.speeds_ms[-1])
+        turbine = Turbine(row["name"], NREL, (curve,), cut_out_ms, float(row["rotor_diameter_m"]))
+        yield Entry(row["turbine_id"], turbine)

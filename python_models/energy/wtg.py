@@ -1,0 +1,81 @@
+"""WAsP turbine files (`.wtg`): XML with one table of m/s and watts per air density."""
+
+import math
+from pathlib import Path
+from xml.etree import ElementTree
+
+from python_models.energy.power_curve import (
+    BETZ_LIMIT,
+    MAX_CUT_OUT_MS,
+    STANDARD_DENSITY_KG_M3,
+    PowerCurve,
+    Turbine,
+)
+from python_models.errors import InputError
+
+MIN_POWER_COEFFICIENT = 0.02
+
+
+def read_wtg(path: Path) -> Turbine:
+    """Tables that share a density are operating modes, of which only the first table is used."""
+    root = _parse(path)
+    tables = root.findall(".//{*}PerformanceTable")
+    if not tables:
+        raise InputError(f"{path} has no PerformanceTable. Save it as a WAsP turbine (.wtg).")
+    curves = [_curve(table, path) for table in tables]
+    name = root.get("Description", "").strip() or path.stem
+    if len({curve.air_density_kg_m3 for curve in curves}) < len(curves):
+        name, curves = f"{name} (first of {len(curves)} tables)", curves[:1]
+
+    strategy = tables[0].find("{*}StartStopStrategy")
+    cut_out_ms = _number(strategy, "HighSpeedCutOut", path, 0) or curves[0].speeds_ms[-1]
+    if not 5 <= cut_out_ms <= MAX_CUT_OUT_MS:
+        raise InputError(
+            f"{path}: HighSpeedCutOut is {cut_out_ms:g}. Give it in m/s, from 5 to "
+            f"{MAX_CUT_OUT_MS:g}."
+        )
+    diameter_m = _number(root, "RotorDiameter", path, 0)
+    for curve in curves if diameter_m > 0 else ():
+        coefficient = curve.peak_power_coefficient(diameter_m)
+        if not MIN_POWER_COEFFICIENT <= coefficient <= BETZ_LIMIT:
+            raise InputError(
+                f"{path}: a {diameter_m:g} m rotor with this curve would take {coefficient:.2%} of "
+                "the wind's power; real ones take 20 to 55%. PowerOutput must be in watts and "
+                "RotorDiameter in metres."
+            )
+    curves.sort(key=lambda curve: curve.air_density_kg_m3)
+    return Turbine(name, path.name, tuple(curves), cut_out_ms, max(diameter_m, 0) or None)
+
+
+def _parse(path: Path) -> ElementTree.Element:
+    try:
+        return ElementTree.fromstring(path.read_bytes().lstrip(b" \t\r\n"))
+    except (ElementTree.ParseError, LookupError, ValueError, OSError) as error:
+        raise InputError(
+            f"{path} cannot be read as a WAsP turbine file ({error}). Export it again."
+        ) from error
+
+
+def _curve(table: ElementTree.Element, path: Path) -> PowerCurve:
+    density = _number(table, "AirDensity", path, STANDARD_DENSITY_KG_M3)
+    if not 0.5 <= density <= 1.6:
+        raise InputError(f"{path}: AirDensity is {density:g}. Give it in kg/m3, such as 1.225.")
+    points = table.findall(".//{*}DataPoint")
+    speeds_ms = [_number(point, "WindSpeed", path) for point in points]
+    powers_kw = [_number(point, "PowerOutput", path) / 1000 for point in points]
+    return PowerCurve.from_points(speeds_ms, powers_kw, str(path), density)
+
+
+def _number(
+    element: ElementTree.Element | None, attribute: str, path: Path, default: float | None = None
+) -> float:
+    text = "" if element is None else element.get(attribute, "").strip()
+    if not text and default is not None:
+        return default
+    try:
+        number = float(text)
+    except ValueError:
+        number = math.nan
+    if not math.isfinite(number):
+        raise InputError(f'{path}: {attribute}="{text}" is not a number. Write it like 12.5.')
+    return number
