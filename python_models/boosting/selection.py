@@ -1,0 +1,63 @@
+"""Choose a few predictors out of many, from the training stations alone."""
+
+import re
+from collections.abc import Mapping
+
+import numpy as np
+
+from python_models.arrays import FloatArray
+
+MAX_PREDICTORS = 10
+MAX_VARIANCE_INFLATION = 10.0
+
+_RADIUS = re.compile(r"_\d+m$")
+
+
+def select_predictors(columns: Mapping[str, FloatArray], target: FloatArray) -> dict[str, int]:
+    """The chosen predictors in order, each with the sign of its effect.
+
+    Each step takes the predictor that most lowers the leave-one-out error of a linear fit, which
+    has a closed form. That also settles its radius: the other radii then drop out. It stops when
+    the gain is no more than the best of that many useless predictors would show.
+    """
+    names = [name for name, values in columns.items() if np.ptp(values) > 0]
+    if not names or np.ptp(target) == 0:
+        return {}
+    count = len(target)
+    standard = np.column_stack([columns[name] - columns[name].mean() for name in names])
+    standard /= np.linalg.norm(standard, axis=0)
+    families = np.array([_RADIUS.sub("", name) for name in names])
+    required_ratio = np.exp(-2 * np.log(len(set(families))) / count)
+
+    unexplained, residuals = standard.copy(), target - target.mean()
+    leverages = np.full(count, 1 / count)
+    is_open = np.ones(len(names), dtype=bool)
+    chosen: list[int] = []
+    error = np.inf
+    while len(chosen) < min(MAX_PREDICTORS, max(1, count // 5)):
+        shares = np.sum(unexplained**2, axis=0)
+        is_open &= shares > 1 / MAX_VARIANCE_INFLATION
+        candidates = np.flatnonzero(is_open)
+        if not len(candidates):
+            break
+        units = unexplained[:, candidates] / np.sqrt(shares[candidates])
+        trial_residuals = residuals[:, None] - units * (residuals @ units)
+        trial_leverages = leverages[:, None] + units**2
+        errors = np.sum((trial_residuals / np.maximum(1 - trial_leverages, 1e-9)) ** 2, axis=0)
+        best = int(np.argmin(errors))
+        if errors[best] >= error * required_ratio:
+            break
+        error, residuals, leverages = errors[best], trial_residuals[:, best], trial_leverages[:, best]
+        unexplained -= np.outer(units[:, best], units[:, best] @ unexplained)
+        is_open &= families != families[candidates[best]]
+        chosen.append(int(candidates[best]))
+    slopes = np.linalg.lstsq(standard[:, chosen], target - target.mean())[0]
+    return {names[index]: 1 if slope > 0 else -1 for index, slope in zip(chosen, slopes, strict=True)}
+
+
+def collinearity(columns: Mapping[str, FloatArray]) -> tuple[dict[str, float], float]:
+    """Each predictor's variance inflation factor, and the condition index of them all."""
+    correlations = np.atleast_2d(np.corrcoef(list(columns.values())))
+    eigenvalues = np.linalg.eigvalsh(correlations)
+    inflation = np.diag(np.linalg.inv(correlations)).tolist()
+    return dict(zip(columns, inflation, strict=True)), float(np.sqrt(eigenvalues[-1] / eigenvalues[0]))
