@@ -83,7 +83,7 @@ class LandCover:
             raise InputError(
                 f"{file.path} holds land-cover classes that the roughness table "
                 f"{self.table_name} lacks: {list_codes(unknown)}. Set terrain.roughness_table to "
-                "a table that has them, or declare the code for missing data as the raster's nodata."
+                "a table that has them, or declare the code for missing data as nodata."
             )
 
 

@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Protocol
 
 import numpy as np
 
@@ -14,17 +13,12 @@ from python_models.terrain.decoders import WATER_ROUGHNESS_M
 from python_models.terrain.predictors import Predictor, elevation_predictors, roughness_predictors
 from python_models.terrain.pyramid import Pyramid
 from python_models.terrain.raster import neighbourhoods
+from python_models.terrain.upper_air import Spline
 
 NEAREST_DATA_M = 3000.0
 # Land cover is averaged this widely around a site, because positions are seldom more exact.
 _SITE_SIDE_M = {ELEVATION: 1.0, ROUGHNESS: 200.0}
 _CATALOGUES = {ELEVATION: elevation_predictors, ROUGHNESS: roughness_predictors}
-
-
-class SmoothField(Protocol):
-    """A predictor that needs no raster."""
-
-    def __call__(self, easting_m: FloatArray, northing_m: FloatArray) -> FloatArray: ...
 
 
 @dataclass(frozen=True)
@@ -36,7 +30,7 @@ class Terrain:
 
     grid: Grid
     pyramids: dict[str, Pyramid] = field(default_factory=dict)
-    smooth_fields: dict[str, SmoothField] = field(default_factory=dict)
+    splines: dict[str, Spline] = field(default_factory=dict)
 
     @cached_property
     def _catalogue(self) -> dict[str, list[Predictor]]:
@@ -46,7 +40,7 @@ class Terrain:
     def predictor_names(self) -> list[str]:
         """The predictors that map cells have."""
         derived = [each.name for predictors in self._catalogue.values() for each in predictors]
-        return [*self.pyramids, *derived, *self.smooth_fields]
+        return [*self.pyramids, *derived, *self.splines]
 
     def without_cache(self) -> "Terrain":
         """A copy for another machine, which then needs the rasters and nothing else."""
@@ -178,10 +172,10 @@ class Terrain:
         predictors: dict[str, FloatArray],
         names: Sequence[str] | None,
     ) -> Places:
+        latitude, longitude = self.grid.unproject(easting_m, northing_m)
         smooth = {
-            name: smooth_field(easting_m, northing_m)
-            for name, smooth_field in self.smooth_fields.items()
+            name: spline(latitude, longitude)
+            for name, spline in self.splines.items()
             if names is None or name in names
         }
-        latitude, _ = self.grid.unproject(easting_m, northing_m)
         return Places(easting_m, northing_m, latitude, predictors | smooth)
