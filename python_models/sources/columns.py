@@ -69,6 +69,11 @@ class UserTable:
         table = parse_table(file.content, file.name, expect, options.encoding, options.sheet)
         return cls(table, options)
 
+    def assuming(self, **defaults: str | None) -> "UserTable":
+        """The same table, with a format's own values for the settings that the user left out."""
+        unset = {key: value for key, value in defaults.items() if not getattr(self.options, key)}
+        return UserTable(self.table, self.options.model_copy(update=unset))
+
     @cached_property
     def _unitless(self) -> Table:
         return replace(self.table, header=tuple(split_unit(name)[0] for name in self.table.header))

@@ -1,8 +1,8 @@
 """An observation file, taken out of its zip or gzip wrapping."""
 
+import copy
 import gzip
 import io
-import lzma
 import re
 import zipfile
 import zlib
@@ -11,6 +11,8 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
+
+from isal import isal_zlib
 
 from python_models.errors import InputError
 from python_models.tabular import decoding
@@ -27,7 +29,7 @@ _DOCUMENTATION = re.compile(
 _ARCHIVE_ERRORS = (
     zipfile.BadZipFile,
     zlib.error,
-    lzma.LZMAError,
+    isal_zlib.error,
     EOFError,
     OSError,
     RuntimeError,
@@ -108,9 +110,20 @@ def open_source(path: Path, encoding: str | None = None) -> SourceFile:
 
 def _inflate(archive: zipfile.ZipFile, member: zipfile.ZipInfo, name: str) -> bytes:
     check_unpacked_size(member.file_size, name)
-    with _reporting_damage(name), archive.open(member) as stream:
-        # Asking for the stated size bounds the work even if the archive lies about it.
-        return stream.read(member.file_size + 1)
+    if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+        raise InputError(f"{name} is packed by an unusual method. Unzip it, and use its files.")
+    with _reporting_damage(name):
+        # Taken as stored, a member yields its packed bytes: ISA-L inflates them faster than zlib.
+        packed = copy.copy(member)
+        packed.compress_type, packed.file_size = zipfile.ZIP_STORED, member.compress_size
+        del packed.CRC
+        content = archive.read(packed)
+        if member.compress_type == zipfile.ZIP_DEFLATED:
+            # The stated size bounds the work even if the archive lies about it.
+            content = isal_zlib.decompressobj(-15).decompress(content, member.file_size + 1)
+        if len(content) != member.file_size or isal_zlib.crc32(content) != member.CRC:
+            raise zipfile.BadZipFile(member.filename)
+    return content
 
 
 @contextmanager

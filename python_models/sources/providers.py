@@ -2,17 +2,19 @@
 
 import re
 from collections.abc import Iterable
+from dataclasses import replace
 from datetime import date
 
 import polars as pl
 
 from python_models.errors import InputError
-from python_models.sources.files import SourceFile
-from python_models.sources.positions import HIGHEST_GROUND_M, LOWEST_GROUND_M
-from python_models.sources.records import POSITIONS, conform
+from python_models.sources.duplicates import without_duplicates
+from python_models.sources.positions import HIGHEST_GROUND_M, LOWEST_GROUND_M, dated_positions
+from python_models.sources.records import DAILY, POSITIONS, SUBDAILY, Records, bearing, conform
 from python_models.tabular.delimited import split_table
 from python_models.tabular.numbers import read_numbers
 from python_models.tabular.table import Table
+from python_models.tabular.times import read_times
 
 DOWNLOAD_AGAIN = "The file is damaged or was edited: download it again."
 
@@ -73,7 +75,41 @@ def known_positions(rows: pl.DataFrame) -> pl.DataFrame:
     )
 
 
-def stated_number(file: SourceFile, pattern: str) -> float | None:
-    """The number after a label in a file's preamble."""
-    match = re.search(rf"{pattern}\s*([-+]?\d{{1,6}}(?:[.,]\d+)?)", file.head)
-    return float(match[1].replace(",", ".")) if match else None
+def one_position(station_id: str, **details: str | float | None) -> pl.DataFrame:
+    """The position row of a file's only station."""
+    return known_positions(pl.DataFrame([{"station_id": station_id, **details}]))
+
+
+def repeated_positions(table: Table, rows: pl.DataFrame) -> pl.DataFrame:
+    """The positions that NOAA's tables repeat on each row."""
+    name = table.find("NAME")
+    rows = rows.with_columns(
+        name=pl.lit(None, pl.String) if name is None else table.text(name),
+        latitude=measurements(table, "LATITUDE"),
+        longitude=measurements(table, "LONGITUDE"),
+        elevation_m=measurements(table, "ELEVATION"),
+    )
+    return known_positions(dated_positions(rows))
+
+
+def provider_rows(
+    table: Table, date_name: str, station_ids: pl.Series | pl.Expr, order: str | None = None
+) -> pl.DataFrame:
+    """Each row's `station_id`, `line` and `clock`."""
+    times = read_times(table, table.require(date_name, cure=DOWNLOAD_AGAIN), order)
+    return times.with_columns(station_id=station_ids, line=table.lines)
+
+
+def with_days(records: Records, rows: pl.DataFrame, source: str) -> Records:
+    """Add daily observations, dated by their `clock`."""
+    rows = without_duplicates(rows.with_columns(date=pl.col("clock").dt.date()), "date", source)
+    daily = conform(rows, DAILY).with_columns(bearing(pl.col("direction_deg")))
+    return replace(records, daily=daily, priority=edition(daily["date"].max()))
+
+
+def with_hours(records: Records, rows: pl.DataFrame, source: str) -> Records:
+    """Add hourly observations, whose `clock` is the start of the hour in UTC."""
+    rows = rows.with_columns(time_utc="clock", local_time="clock", interval_s=3600)
+    hours = conform(without_duplicates(rows, "time_utc", source), SUBDAILY)
+    hours = hours.with_columns(bearing(pl.col("direction_deg")))
+    return replace(records, subdaily=hours, priority=edition(hours["time_utc"].max()))

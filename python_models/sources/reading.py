@@ -18,6 +18,7 @@ from python_models.sources.formats import dwd
 from python_models.sources.options import ReadOptions, Station
 from python_models.sources.positions import in_degrees
 from python_models.sources.records import POSITIONS, SENSORS, Records, conform
+from python_models.sources.station_lists import read_station_list
 from python_models.sources.stations import matched_to, read_station_table
 
 
@@ -60,7 +61,12 @@ def read_stations(
     Given the ids `observed` in the source, only those stations are returned, under those ids.
     """
     file = open_source(path, options.encoding)
-    stations = read_station_table(file, options)
+    listed = read_station_list(file)
+    stations = (
+        read_station_table(file, options)
+        if listed is None
+        else Records("stations", positions=listed)
+    )
     return stations if observed is None else matched_to(stations, observed, file.name)
 
 

@@ -5,7 +5,7 @@ import polars as pl
 from python_models.errors import InputError
 from python_models.sources.units import SPEED_UNITS
 
-_HIGHEST_VALID_MS = 75
+HIGHEST_VALID_MS = 75
 _HIGHEST_GUST_MS = 120
 _SENTINELS = (99.0, 99.9, 99.99, 99.999)
 # Few stations average 8 m/s at 10 m, while most exceed 8 km/h and many 8 knots.
@@ -34,7 +34,7 @@ def in_metres_per_second(
     # 99.9 knots would pass for a valid 51 m/s. A real 99 km/h has other speeds close below it.
     is_sentinel = (
         speed.is_in(_SENTINELS)
-        & (speed_ms <= _HIGHEST_VALID_MS)
+        & (speed_ms <= HIGHEST_VALID_MS)
         & (speed.is_in(_SENTINELS).sum() > speed.is_between(90, 99, "left").sum())
     ).fill_null(False)
     is_failed = pl.col("is_failed").fill_null(False) if "is_failed" in rows else pl.lit(False)
@@ -74,4 +74,5 @@ def _check_assumed_unit(
     cure = 'Set unit = "knots", "km/h", "mph" or "m/s" for this source.'
     if mean > (_IMPLAUSIBLE_MEAN_MS if is_climate else _IMPLAUSIBLE_SPELL_MS):
         raise InputError(finding + cure)
-    return (f"{finding}They were read as m/s. {cure}",) if mean > _DOUBTFUL_MEAN_MS else ()
+    is_doubtful = is_climate and mean > _DOUBTFUL_MEAN_MS
+    return (f"{finding}They were read as m/s. {cure}",) if is_doubtful else ()

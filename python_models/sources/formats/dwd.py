@@ -2,13 +2,15 @@
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from datetime import date
 from pathlib import Path
 
+import numpy as np
+import numpy.typing as npt
 import polars as pl
 
 from python_models.errors import InputError
-from python_models.sources.duplicates import without_duplicates
 from python_models.sources.files import SourceFile
 from python_models.sources.options import ReadOptions
 from python_models.sources.positions import unplaced
@@ -18,11 +20,13 @@ from python_models.sources.providers import (
     identifiers,
     known_positions,
     measurements,
+    provider_rows,
     table_under,
+    with_days,
+    with_hours,
 )
-from python_models.sources.records import DAILY, SENSORS, SUBDAILY, Records, bearing, conform
+from python_models.sources.records import SENSORS, Records
 from python_models.tabular.decoding import decode
-from python_models.tabular.times import read_times
 
 CREDIT = "Deutscher Wetterdienst (DWD), Climate Data Center, CC BY 4.0"
 
@@ -30,6 +34,11 @@ _MISSING = (-999,)
 _UNKNOWN_HEIGHT_M = 9999
 _GEOGRAPHY = "Metadaten_Geographie_{}.txt"
 _ANEMOMETERS = "Metadaten_Geraete_Windgeschwindigkeit_{}.txt"
+_DAILY_HEADER = b"STATIONS_ID;MESS_DATUM;QN_3;  FX;  FM;"
+_DAILY_COLUMNS = pl.Schema(
+    {"STATIONS_ID": pl.Int32, "MESS_DATUM": pl.Int32, "  FX": pl.Float64, "  FM": pl.Float64}
+)
+_MONTH_STARTS = np.arange("1700", "2200", dtype="M8[M]").astype("M8[D]").astype(np.int32)
 _RECENT_SPAN_DAYS = 600
 _HISTORICAL_PRIORITY = 1_000_000
 
@@ -48,21 +57,67 @@ def companion_files(path: Path) -> list[Path]:
 
 def read(file: SourceFile, options: ReadOptions) -> Records:
     """Observations, with the dated positions and anemometer heights that come with them."""
-    daily, hourly = _observations(file)
-    days = daily["date"] if daily.height else hourly["time_utc"].dt.date()
-    station_ids = (daily if daily.height else hourly)["station_id"].unique().sort()
-    return Records(
-        "dwd",
-        CREDIT,
-        _priority(file, days),
+    daily = _untouched_daily(file)
+    records = _observations(file) if daily is None else Records("dwd", CREDIT, daily=daily)
+    is_daily = not records.daily.is_empty()
+    days = records.daily["date"] if is_daily else records.subdaily["time_utc"]
+    ids = (records.daily if is_daily else records.subdaily)["station_id"]
+    station_ids = ids.unique().sort() if daily is None else ids[:1]
+    return replace(
+        records,
+        priority=_priority(file, days),
         positions=pl.concat(_positions(file, station_id) for station_id in station_ids),
         sensors=pl.concat(_sensors(file, station_id) for station_id in station_ids),
-        daily=daily,
-        subdaily=hourly,
     )
 
 
-def _observations(file: SourceFile) -> tuple[pl.DataFrame, pl.DataFrame]:
+def _untouched_daily(file: SourceFile) -> pl.DataFrame | None:
+    """A daily file just as DWD writes it, read many times faster; None for anything else."""
+    if not file.content.startswith(_DAILY_HEADER) or not file.content[-20:].rstrip().endswith(
+        b"eor"
+    ):
+        return None
+    try:
+        station, stamp, gust, speed = pl.read_csv(
+            file.content,
+            separator=";",
+            quote_char=None,
+            columns=list(_DAILY_COLUMNS),
+            infer_schema=False,
+            schema_overrides=_DAILY_COLUMNS,
+        ).get_columns()
+    except pl.exceptions.PolarsError:
+        return None
+    if stamp.is_empty() or any(column.has_nulls() for column in (station, stamp, gust, speed)):
+        return None
+    days, gusts, speeds = _ascending_days(stamp.to_numpy()), gust.to_numpy(), speed.to_numpy()
+    if days is None or station.min() != station.max() or not np.isfinite(gusts + speeds).all():
+        return None
+    return pl.DataFrame({"date": days, "speed_ms": speed, "gust_ms": gust}).select(
+        station_id=pl.lit(f"dwd:{station[0]:05}"),
+        date="date",
+        sensor_height_m=pl.lit(None, pl.Float64),
+        speed_ms=pl.when(pl.col("speed_ms") != _MISSING[0]).then("speed_ms"),
+        gust_ms=pl.when(pl.col("gust_ms") != _MISSING[0]).then("gust_ms"),
+        direction_deg=pl.lit(None, pl.Float64),
+        is_failed=False,
+    )
+
+
+def _ascending_days(stamps: npt.NDArray[np.int32]) -> pl.Series | None:
+    """Numbers such as 20201231 as dates, if all are dates and each is later than the last."""
+    year, month_and_day = np.divmod(stamps, 10_000)
+    month, day = np.divmod(month_and_day, 100)
+    index = (year - 1700) * 12 + month - 1
+    is_month = (month >= 1) & (month <= 12) & (index >= 0) & (index < len(_MONTH_STARTS) - 1)
+    if not is_month.all() or (np.diff(stamps) <= 0).any():
+        return None
+    days = _MONTH_STARTS[index] + day - 1
+    is_day = (day >= 1) & (days < _MONTH_STARTS[index + 1])
+    return pl.Series(days).cast(pl.Date) if is_day.all() else None
+
+
+def _observations(file: SourceFile) -> Records:
     table = table_under(file.text, file.name, "stations_id")
     speed = table.find("FM", "F", "FF")
     if speed is None:
@@ -70,28 +125,17 @@ def _observations(file: SourceFile) -> tuple[pl.DataFrame, pl.DataFrame]:
             f"{file.name} is a DWD product without mean wind speed. Use the daily climate (kl) "
             "or the hourly wind files."
         )
-    rows = read_times(table, table.require("MESS_DATUM", cure=DOWNLOAD_AGAIN)).with_columns(
-        line=table.lines,
-        station_id=identifiers(table, "STATIONS_ID", "dwd", 5),
+    rows = provider_rows(table, "MESS_DATUM", identifiers(table, "STATIONS_ID", "dwd", 5))
+    rows = rows.with_columns(
         speed_ms=measurements(table, "FM", "F", "FF", missing=_MISSING),
         gust_ms=measurements(table, "FX", missing=_MISSING),
-        direction_deg=measurements(table, "D", "DD", missing=_MISSING),
+        direction_deg=measurements(table, "D", "DD").replace(0, None),
     )
     if speed == table.find("FM"):
-        rows = without_duplicates(
-            rows.with_columns(date=pl.col("clock").dt.date()), "date", file.name
-        )
-        return conform(rows, DAILY), SUBDAILY.to_frame()
+        return with_days(Records("dwd", CREDIT), rows, file.name)
     # F is the mean of the hour that ends at the stamp; FF, from synoptic reports, is a spot value.
     start = pl.col("clock") - pl.duration(hours=int(speed == table.find("F")))
-    direction = pl.col("direction_deg")
-    rows = rows.with_columns(
-        time_utc=start,
-        local_time=start,
-        interval_s=3600,
-        direction_deg=bearing(pl.when(direction != 0).then(direction)),
-    )
-    return DAILY.to_frame(), conform(without_duplicates(rows, "time_utc", file.name), SUBDAILY)
+    return with_hours(Records("dwd", CREDIT), rows.with_columns(start), file.name)
 
 
 def _priority(file: SourceFile, days: pl.Series) -> int:

@@ -6,6 +6,7 @@ from dataclasses import replace
 import polars as pl
 
 from python_models.errors import InputError
+from python_models.sources.channels import channel_rows, find_channels, height_in
 from python_models.sources.columns import NAMES, UserTable
 from python_models.sources.files import SourceFile
 from python_models.sources.formats import station_means
@@ -35,27 +36,42 @@ def read(file: SourceFile, options: ReadOptions) -> Records:
     """Daily or sub-daily observations; a table with positions and no dates holds station means."""
     user = UserTable.of(file, options)
     user.check_mapping("date", "time", "speed", "gust", "direction")
-    time_columns = {role: at for role in _TIME_ROLES if (at := user.find(role)) is not None}
-    if not time_columns.keys() & {"date", "time", "day"}:
-        if (
-            user.table.text(0).head(20).str.contains(_STARTS_WITH_DATE).all()
-            and not re.match(r"\d", user.table.header[0])
-            and user.find("station_id") != 0
-        ):
-            time_columns["date"] = 0
-        elif options.format is None and station_means.fits(user):
-            return station_means.from_table(user)
+    header = user.table.header
+    time_columns = _time_columns(user)
+    if not time_columns.keys() & {"date", "time", "day"} and station_means.fits(user):
+        return station_means.from_table(user)
     times = _times(user, time_columns)
-    if user.find("speed") is None and user.find("station_id") is None and not options.station:
+    speed = user.find("speed")
+    if speed is None:
+        has_heights = any(each.kind == "speed" and each.height_m for each in find_channels(header))
+    else:
+        has_heights = height_in(header[speed]) is not None
+    is_long = speed is not None or has_heights or user.find("station_id") is not None
+    if not is_long and options.station is None:
         rows = _wide(user, times, set(time_columns.values()))
         positions = unplaced(rows["station_id"].unique())
     else:
-        rows = _long(user, times, file)
+        rows = times.with_columns(station_id=_station_ids(user, file))
         places = read_positions(user, rows["station_id"]).with_columns(rows["clock"])
         positions = dated_positions(places)
-    rows, warnings = in_metres_per_second(rows, file.name, options.sensor_height_m)
+    if has_heights:
+        rows, warnings = channel_rows(user, rows)
+    else:
+        rows = rows if "speed" in rows else _long(user, rows)
+        rows, warnings = in_metres_per_second(rows, file.name, options.sensor_height_m)
     records = Records("table", positions=positions, warnings=user.table.warnings + warnings)
     return with_observations(records, rows, file.name, options.time_zone, options.time_stamp)
+
+
+def _time_columns(user: UserTable) -> dict[str, int]:
+    """The columns that tell the time, by role. A first column of dates needs no usual name."""
+    columns = {role: at for role in _TIME_ROLES if (at := user.find(role)) is not None}
+    has_date = columns.keys() & {"date", "time"} or {"year", "month", "day"} <= columns.keys()
+    if has_date or user.find("station_id") == 0 or user.table.header[0][:1].isdigit():
+        return columns
+    if user.table.text(0).head(20).str.contains(_STARTS_WITH_DATE).all():
+        return columns | {"date": 0}
+    return columns
 
 
 def _times(user: UserTable, columns: dict[str, int]) -> pl.DataFrame:
@@ -86,17 +102,18 @@ def _times(user: UserTable, columns: dict[str, int]) -> pl.DataFrame:
     return UserTable(replace(user.table, cells=cells), user.options).times(column)
 
 
-def _long(user: UserTable, times: pl.DataFrame, file: SourceFile) -> pl.DataFrame:
-    speed = user.require("speed")
-    station = user.find("station_id")
-    if station is None and user.options.columns.station_id and not user.options.station:
+def _station_ids(user: UserTable, file: SourceFile) -> pl.Series | pl.Expr:
+    """The column of ids, else that of names; a file with neither is named after its station."""
+    column = user.find("station_id")
+    if column is None and not user.options.station:
         user.check_mapping("station_id")
-    station = user.find("name") if station is None else station
-    rows = times.with_columns(
-        station_id=pl.lit(file.path.stem) if station is None else user.station_ids(station),
-        speed=user.numbers(speed),
-        unit=user.unit(speed),
-    )
+    column = user.find("name") if column is None else column
+    return pl.lit(file.path.stem) if column is None else user.station_ids(column)
+
+
+def _long(user: UserTable, rows: pl.DataFrame) -> pl.DataFrame:
+    speed = user.require("speed")
+    rows = rows.with_columns(speed=user.numbers(speed), unit=user.unit(speed))
     if (column := user.find("gust")) is not None:
         gust_unit = user.unit(column).fill_null(pl.col("unit"))
         rows = rows.with_columns(gust=user.numbers(column), gust_unit=gust_unit)

@@ -1,0 +1,36 @@
+"""Campbell Scientific loggers' TOA5 files."""
+
+import re
+from dataclasses import replace
+
+from python_models.errors import InputError
+from python_models.sources.channels import with_channels
+from python_models.sources.columns import UserTable
+from python_models.sources.files import SourceFile
+from python_models.sources.options import ReadOptions
+from python_models.sources.positions import unplaced
+from python_models.sources.preambles import stated_text
+from python_models.sources.providers import table_under
+from python_models.sources.records import Records
+
+
+def recognises(file: SourceFile) -> bool:
+    """It names its format in its first cell."""
+    return bool(re.match(r"\s*toa5 *[,;\t]", file.head))
+
+
+def read(file: SourceFile, options: ReadOptions) -> Records:
+    """Speeds by height. The logger stamps a record when its interval ends, and has no position."""
+    table = table_under(file.text, file.name, "timestamp|tmstamp")
+    # Under the names stand a row of units, which starts with "TS", and a row such as "Avg".
+    if (table.text(0)[0] or "").upper() == "TS":
+        titles = zip(table.header, table.cells.row(0), strict=True)
+        header = tuple(f"{title} ({unit})" if unit else title for title, unit in titles)
+        table = replace(table, header=header)
+    is_dated = table.text(0).str.contains(r"\d").fill_null(False)
+    table = table.filter(is_dated.cum_sum() > 0)
+    if not len(table):
+        raise InputError(f"{file.name} has no rows of data. Collect it again, or remove it.")
+    site = stated_text(table, r'toa5"? *[,;\t]') or file.path.stem
+    records = Records("campbell", positions=unplaced([f"campbell:{site}"]))
+    return with_channels(records, UserTable(table, options).assuming(time_stamp="end"), 0)

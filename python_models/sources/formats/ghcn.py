@@ -1,0 +1,113 @@
+"""NOAA's GHCN-Daily: fixed-width .dly files, and CSV with a column per element."""
+
+import re
+
+import polars as pl
+
+from python_models.errors import InputError
+from python_models.sources.files import SourceFile
+from python_models.sources.options import ReadOptions
+from python_models.sources.positions import unplaced
+from python_models.sources.providers import (
+    DOWNLOAD_AGAIN,
+    identifiers,
+    measurements,
+    provider_rows,
+    repeated_positions,
+    table_under,
+    with_days,
+)
+from python_models.sources.records import Records
+from python_models.sources.units import SPEED_UNITS
+from python_models.tabular.times import calendar_date
+
+CREDIT = "NOAA NCEI, Global Historical Climatology Network - Daily (Menne et al. 2012)"
+
+_MISSING = (-9999,)
+_DLY_START = r"[a-z]{2}[a-z0-9_-]{9}\d{6}[a-z0-9*]{4}[ \d-]{4}\d"
+# After the station, month and element: 31 days of a value and three flags, the last often trimmed.
+_DLY_LINE = r"^.{11}\d{6}.{4}([ \d-]{4}\d.{3}){30}[ \d-]{4}\d.{0,3}\s*$"
+_FIRST_DAY_AT, _DAY_WIDTH = 21, 8
+_GUSTS = ("WSFG", "WSF5")
+
+
+def recognises(file: SourceFile) -> bool:
+    """A .dly line, or a table of GHCN ids with its columns of elements."""
+    is_csv = re.match(
+        r"\s*station *[,;\t].*\b(awnd|prcp|tmax|tavg)(_attributes)?\b.*"
+        r"\s+[a-z]{2}[a-z0-9_-]{9} *[,;\t]",
+        file.head,
+    )
+    return bool(is_csv or re.match(rf"\s*{_DLY_START}", file.head))
+
+
+def read(file: SourceFile, options: ReadOptions) -> Records:
+    """Daily speeds, which come in tenths of m/s. Any quality flag fails a value."""
+    if re.match(rf"\s*{_DLY_START}", file.head):
+        return _read_dly(file)
+    table = table_under(file.text, file.name, "station")
+    rows = provider_rows(
+        table, "DATE", identifiers(table, "STATION", "ghcn", 11), options.date_order
+    )
+    records = Records("ghcn", CREDIT, positions=repeated_positions(table, rows))
+    if table.find("AWND") is None:
+        return records
+    speeds = measurements(table, "AWND", missing=_MISSING)
+    factor = 0.1
+    # Climate Data Online sends the same columns, converted to whichever units were ordered.
+    if (speeds != speeds.round()).any():
+        if options.unit is None:
+            raise InputError(
+                f"{file.name} has AWND with decimals, as Climate Data Online exports it. Set "
+                'unit = "m/s" if you ordered metric units, or "mph" for standard ones.'
+            )
+        factor = SPEED_UNITS[options.unit]
+    gusts = pl.coalesce(measurements(table, name, missing=_MISSING) for name in _GUSTS)
+    rows = rows.with_columns(speed_ms=(speeds * factor).round(9), gust_ms=(gusts * factor).round(9))
+    if (flags := table.find("AWND_ATTRIBUTES")) is not None:
+        is_failed = table.text(flags).str.contains(r"^[^,]*, *[A-Za-z]").fill_null(False)
+        rows = rows.with_columns(is_failed=is_failed)
+    return with_days(records, rows, file.name)
+
+
+def _read_dly(file: SourceFile) -> Records:
+    text = pl.col("text")
+    lines = (
+        pl.DataFrame({"text": file.text.split("\n")})
+        .with_row_index("line", 1)
+        .filter(text.str.strip_chars() != "")
+        .with_columns(station_id="ghcn:" + text.str.head(11), element=text.str.slice(17, 4))
+    )
+    damaged = lines.filter(~text.str.contains(_DLY_LINE))
+    if damaged.height:
+        raise InputError(
+            f"{file.name}, line {damaged['line'][0]} is not a whole month of GHCN-Daily values. "
+            + DOWNLOAD_AGAIN
+        )
+    records = Records("ghcn", CREDIT, positions=unplaced(lines["station_id"].unique()))
+    rows = _element(lines, "AWND").rename({"value": "speed_ms"})
+    keys = ["station_id", "clock"]
+    gusts = pl.concat(_element(lines, name) for name in _GUSTS).filter(~pl.col("is_failed"))
+    gusts = gusts.drop_nulls("value").unique(keys, keep="first").select(*keys, gust_ms="value")
+    return with_days(records, rows.join(gusts, keys, how="left", maintain_order="left"), file.name)
+
+
+def _element(lines: pl.DataFrame, name: str) -> pl.DataFrame:
+    text, day = pl.col("text"), pl.col("day")
+    start = _FIRST_DAY_AT + _DAY_WIDTH * (day - 1)
+
+    def integer(offset: int | pl.Expr, length: int) -> pl.Expr:
+        return text.str.slice(offset, length).str.strip_chars().cast(pl.Int32, strict=False)
+
+    return (
+        lines.filter(element=name)
+        .join(pl.DataFrame({"day": range(1, 32)}), how="cross", maintain_order="left_right")
+        .select(
+            "station_id",
+            "line",
+            clock=calendar_date(integer(11, 4), integer(15, 2), day).cast(pl.Datetime("us")),
+            value=(integer(start, 5).replace(_MISSING[0], None) / 10).round(2),
+            is_failed=text.str.slice(start + 6, 1).str.strip_chars() != "",
+        )
+        .drop_nulls("clock")
+    )

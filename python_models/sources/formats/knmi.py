@@ -1,0 +1,67 @@
+"""KNMI: daily and hourly station files, and the replies of its download script."""
+
+import re
+
+import polars as pl
+
+from python_models.sources.files import SourceFile
+from python_models.sources.options import ReadOptions
+from python_models.sources.positions import unplaced
+from python_models.sources.providers import (
+    DOWNLOAD_AGAIN,
+    identifiers,
+    known_positions,
+    measurements,
+    provider_rows,
+    table_under,
+    with_days,
+    with_hours,
+)
+from python_models.sources.records import Records
+
+CREDIT = "Royal Netherlands Meteorological Institute (KNMI)"
+
+_STATION = re.compile(r"(?m)^# *(\d{3}):? +(-?\d+\.\d+) +(-?\d+\.\d+) +(-?\d+\.\d+) +(\S.*?)\s*$")
+
+
+def recognises(file: SourceFile) -> bool:
+    """Its header starts with the station and the date."""
+    return bool(re.search(r"(?m)^#? *stn *[,;\t] *yyyymmdd", file.head))
+
+
+def read(file: SourceFile, options: ReadOptions) -> Records:
+    """Scalar mean speeds, which come in tenths of m/s. Only script replies carry positions."""
+    table = table_under(file.text, file.name, "stn")
+    rows = provider_rows(table, "YYYYMMDD", identifiers(table, "STN", "knmi", 3))
+    records = Records("knmi", CREDIT, positions=_positions(table.preamble, rows["station_id"]))
+    hour = table.find("HH", "H")
+    speed_names = ("FG",) if hour is None else ("FH", "FF")
+    if table.find(*speed_names) is None:
+        return records
+    rows = rows.with_columns(
+        speed_ms=(measurements(table, *speed_names) / 10).round(2),
+        gust_ms=(measurements(table, "FXX", "FX") / 10).round(2),
+        direction_deg=measurements(table, "DDVEC", "DD").replace(0, None),
+    )
+    if hour is None:
+        return with_days(records, rows, file.name)
+    hours = measurements(table, "HH", "H")
+    is_sound = hours.is_in([float(each) for each in range(1, 25)]).fill_null(False)
+    table.refuse(~is_sound, hour, f"is not an hour from 1 to 24. {DOWNLOAD_AGAIN}")
+    start = pl.col("clock") + pl.duration(hours=pl.lit(hours.cast(pl.Int32)) - 1)
+    return with_hours(records, rows.with_columns(clock=start), file.name)
+
+
+def _positions(preamble: str, observed: pl.Series) -> pl.DataFrame:
+    listed = [
+        {
+            "station_id": f"knmi:{number}",
+            "name": name,
+            "latitude": float(latitude),
+            "longitude": float(longitude),
+            "elevation_m": float(elevation),
+        }
+        for number, longitude, latitude, elevation, name in _STATION.findall(preamble)
+    ]
+    positions = known_positions(pl.DataFrame(listed))
+    return pl.concat([positions, unplaced(set(observed.unique()) - set(positions["station_id"]))])

@@ -1,0 +1,38 @@
+"""Vaisala Triton SODAR exports."""
+
+import re
+
+import polars as pl
+
+from python_models.sources.channels import with_channels
+from python_models.sources.columns import UserTable
+from python_models.sources.files import SourceFile
+from python_models.sources.options import ReadOptions
+from python_models.sources.positions import unplaced
+from python_models.sources.preambles import stated_text
+from python_models.sources.providers import measurements, table_under
+from python_models.sources.records import Records
+
+_LOWEST_QUALITY_PCT = 90
+# Falling rain shows as a strong vertical wind, and spoils the echo.
+_RAIN_VERTICAL_MS = 1.5
+
+
+def recognises(file: SourceFile) -> bool:
+    """Its quality columns have a name of their own."""
+    return bool(re.search(r"quality \(station height \d", file.head))
+
+
+def read(file: SourceFile, options: ReadOptions) -> Records:
+    """Speeds by height, failed where the echo is poor. The export has no position."""
+    table = table_under(file.text, file.name, "date and time")
+
+    def is_failed(height_m: float) -> pl.Series:
+        quality = f"Quality (Station Height {height_m:g}m)"
+        quality_pct = measurements(table, f"{quality} (%)", quality)
+        vertical_ms = measurements(table, f"{height_m:g}m Wind Vert")
+        return (quality_pct < _LOWEST_QUALITY_PCT) | (vertical_ms.abs() > _RAIN_VERTICAL_MS)
+
+    serial = stated_text(table, "serial number:") or file.path.stem
+    records = Records("triton", positions=unplaced([f"triton:{serial}"]))
+    return with_channels(records, UserTable(table, options), 0, is_failed)

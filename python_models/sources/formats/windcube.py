@@ -1,0 +1,39 @@
+"""Leosphere Windcube lidar statistics (.sta)."""
+
+import re
+
+import polars as pl
+
+from python_models.sources.channels import with_channels
+from python_models.sources.columns import UserTable
+from python_models.sources.files import SourceFile
+from python_models.sources.options import ReadOptions
+from python_models.sources.preambles import stated_degrees, stated_text, stated_zone
+from python_models.sources.providers import measurements, one_position, table_under
+from python_models.sources.records import Records
+
+_LOWEST_AVAILABILITY_PCT = 80
+
+
+def recognises(file: SourceFile) -> bool:
+    """It starts by stating the size of its header."""
+    return bool(re.match(r"\s*headersize ?=", file.head))
+
+
+def read(file: SourceFile, options: ReadOptions) -> Records:
+    """Speeds by height, failed where too few pulses came back."""
+    table = table_under(file.text, file.name, r"timestamp[^,;\t\n\"]*|date")
+    position = one_position(
+        f"windcube:{stated_text(table, 'id system=') or file.path.stem}",
+        name=stated_text(table, "^location="),
+        latitude=stated_degrees(table, "lat:"),
+        longitude=stated_degrees(table, "long:"),
+    )
+    user = UserTable(table, options).assuming(
+        time_stamp="end", time_zone=stated_zone(table, "timezone=")
+    )
+
+    def is_failed(height_m: float) -> pl.Series:
+        return measurements(table, f"{height_m:g}m Data Availability") < _LOWEST_AVAILABILITY_PCT
+
+    return with_channels(Records("windcube", positions=position), user, 0, is_failed)

@@ -1,0 +1,34 @@
+"""Text exports of Windographer."""
+
+import re
+
+from python_models.sources.channels import with_channels
+from python_models.sources.columns import UserTable
+from python_models.sources.files import SourceFile
+from python_models.sources.options import ReadOptions
+from python_models.sources.preambles import stated_degrees, stated_number
+from python_models.sources.providers import one_position, table_under
+from python_models.sources.records import Records
+
+_MISSING = ("9999", "-999", "-9999")
+
+
+def recognises(file: SourceFile) -> bool:
+    """It names the program in its first line."""
+    return bool(re.match(r"\s*created .* by windographer", file.head))
+
+
+def read(file: SourceFile, options: ReadOptions) -> Records:
+    """Speeds by height. The export names no station, so the file's name stands in."""
+    table = table_under(file.text, file.name, "date/time|timestamp")
+    position = one_position(
+        file.path.stem,
+        latitude=stated_degrees(table, "latitude ="),
+        longitude=stated_degrees(table, "longitude ="),
+    )
+    # The program writes 0 m where no location was ever entered.
+    if position["latitude"][0] is not None:
+        position[0, "elevation_m"] = stated_number(table, "elevation =")
+    user = UserTable(table, options.model_copy(update={"missing": options.missing + _MISSING}))
+    user = user.assuming(time_stamp="end" if "indicate the end" in file.head else "start")
+    return with_channels(Records("windographer", positions=position), user, 0)

@@ -1,0 +1,50 @@
+"""ZephIR (ZX) lidar ten-minute exports."""
+
+import re
+from dataclasses import replace
+
+import polars as pl
+
+from python_models.sources.channels import with_channels
+from python_models.sources.columns import UserTable
+from python_models.sources.files import SourceFile
+from python_models.sources.options import ReadOptions
+from python_models.sources.preambles import stated_number, stated_text, stated_zone
+from python_models.sources.providers import one_position, table_under
+from python_models.sources.records import Records
+from python_models.tabular.table import Table
+
+_MISSING = ("9998", "9999")
+
+
+def recognises(file: SourceFile) -> bool:
+    """Its speed columns have a name of their own."""
+    return "horizontal wind speed (m/s) at " in file.head and "time and date" in file.head
+
+
+def read(file: SourceFile, options: ReadOptions) -> Records:
+    """Speeds by height above ground; the file counts heights from the lidar's window."""
+    table = table_under(file.text, file.name, "reference")
+    user = UserTable(table, options.model_copy(update={"missing": options.missing + _MISSING}))
+    user = user.assuming(
+        time_zone=stated_zone(table, "time sync:"),
+        time_stamp="end" if "indicate the end" in file.head else "start",
+    )
+    station_id = f"zephir:{stated_text(table, 'unit:') or file.path.stem}"
+    records = Records("zephir", positions=_position(table, station_id))
+    records = with_channels(records, user, table.require("Time and Date"))
+    above_ground = pl.col("sensor_height_m") + (stated_number(table, "height above ground:") or 0)
+    return replace(
+        records,
+        daily=records.daily.with_columns(above_ground),
+        subdaily=records.subdaily.with_columns(above_ground),
+    )
+
+
+def _position(table: Table, station_id: str) -> pl.DataFrame:
+    column = table.find("GPS")
+    fixes = [] if column is None else table.text(column).drop_nulls().unique(maintain_order=True)
+    for fix in fixes:
+        if match := re.fullmatch(r"(-?\d+\.\d+) +(-?\d+\.\d+)", fix.replace(",", ".")):
+            return one_position(station_id, latitude=float(match[1]), longitude=float(match[2]))
+    return one_position(station_id)
