@@ -11,6 +11,10 @@ from python_models.exposure.log_law import log_profile, roughness_m
 from python_models.places import ROUGHNESS, Places
 
 LEAST_LATITUDE_DEG = 5.0
+EQUATOR_REFUSAL = (
+    f'interpolation.exposure = "macro" does not work within {LEAST_LATITUDE_DEG:g} degrees of the '
+    'equator, where the Coriolis force vanishes. Use "meso".'
+)
 _EARTH_ROTATION_RAD_S = 7.2921e-5
 _VON_KARMAN = 0.4
 _DRAG_A = 1.9
@@ -26,10 +30,7 @@ def is_near_equator(places: Places) -> bool:
 def coriolis_per_s(places: Places) -> FloatArray:
     """The size of the Coriolis parameter, which is the same in both hemispheres."""
     if is_near_equator(places):
-        raise InputError(
-            f'interpolation.exposure = "macro" does not work within {LEAST_LATITUDE_DEG:g} degrees '
-            'of the equator, where the Coriolis force vanishes. Use "meso".'
-        )
+        raise InputError(EQUATOR_REFUSAL)
     return 2 * _EARTH_ROTATION_RAD_S * np.abs(np.sin(np.radians(places.latitude_deg)))
 
 

@@ -45,7 +45,9 @@ class Blend(Interpolator):
         if self.is_chosen or len(members) == 1 or len(stations) < 2:
             return replace(self, members=members, is_chosen=True)
         screened = [member.screened(stations, values, [stations])[0] for member in members.values()]
-        stacked = _stack(np.log(screened / values), np.array([self.weights[key] for key in members]))
+        stacked = _stack(
+            np.log(screened / values), np.array([self.weights[key] for key in members])
+        )
         weights = {key: float(share) for key, share in zip(members, stacked, strict=True) if share}
         kept = {key: members[key] for key in weights}
         return replace(self, members=kept, weights=weights, is_chosen=True)
@@ -57,7 +59,9 @@ class Blend(Interpolator):
     def left_out(
         self, stations: Places, values: FloatArray, rows: IntArray, views: Sequence[Places]
     ) -> FloatArray:
-        parts = [share * one.left_out(stations, values, rows, views) for share, one in self._parts()]
+        parts = [
+            share * one.left_out(stations, values, rows, views) for share, one in self._parts()
+        ]
         return np.sum(parts, axis=0)
 
     def screened(self, stations: Places, values: FloatArray, views: Sequence[Places]) -> FloatArray:
@@ -82,7 +86,9 @@ def _stack(errors: FloatArray, prior: FloatArray) -> FloatArray:
     pull = np.sqrt(_PRIOR_STATIONS)
     must = 1e6  # the last equation, that the weights sum to 1, outweighs all others
     weights, _ = nnls(
-        np.vstack([errors.T / max(best, 1e-4), pull * np.eye(len(prior)), np.full_like(prior, must)]),
+        np.vstack(
+            [errors.T / max(best, 1e-4), pull * np.eye(len(prior)), np.full_like(prior, must)]
+        ),
         np.concatenate([np.zeros(errors.shape[1]), pull * prior, [must]]),
     )
     weights[weights < min(_LEAST_WEIGHT, weights.max())] = 0.0

@@ -63,7 +63,9 @@ class LocalSolver:
         system[:, :size, :size] = station_correlations(kernel, np.sqrt(lags, out=lags))
         system[:, size, size] = is_level_free - 1
         right = np.full((len(found), size + 1), is_level_free)
-        right[:, :size] = kernel.correlate(np.take_along_axis(distance_m, order, 1) / kernel.range_m)
+        right[:, :size] = kernel.correlate(
+            np.take_along_axis(distance_m, order, 1) / kernel.range_m
+        )
 
         if 2 * len(first) > len(found):
             weights = np.linalg.solve(system[set_of], right[..., None])[..., 0]

@@ -19,19 +19,22 @@ from python_models.interpolation.interface import Interpolator, Surface
 from python_models.interpolation.kriging import Kriging
 from python_models.places import ELEVATION, ROUGHNESS, Places
 
-REGIONAL_ROUGHNESS = "regional_roughness_m"
 _RELATIVE_ELEVATION = re.compile(r"relative_elevation_(\d+)m")
-# One radius for the hill, one for the range of hills. The nearest that the terrain has are used.
-_RADII_M = (1000, 5000)
+_MEAN_ROUGHNESS = re.compile(r"mean_roughness_(\d+)m")
+# One radius for the hill and one for the range of hills; one for the ground that the wind crosses.
+_RADII_M = {_RELATIVE_ELEVATION: (1000, 5000), _MEAN_ROUGHNESS: (5000,)}
 
 
 def terrain_predictors(available: Iterable[str]) -> tuple[str, ...]:
-    """Those of the available predictors that terrain kriging uses."""
+    """Those of the available predictors that terrain kriging uses, at the nearest radii."""
     names = sorted(available)
-    radii = {int(match[1]): name for name in names if (match := _RELATIVE_ELEVATION.fullmatch(name))}
-    chosen = {min(radii, key=lambda r: abs(np.log(r / wanted))) for wanted in _RADII_M if radii}
-    plain = [name for name in (ELEVATION, ROUGHNESS, REGIONAL_ROUGHNESS) if name in names]
-    return (*plain, *(radii[radius] for radius in sorted(chosen)))
+    chosen = [name for name in (ELEVATION, ROUGHNESS) if name in names]
+    for pattern, wanted_m in _RADII_M.items():
+        found = [match for name in names if (match := pattern.fullmatch(name))]
+        radii_m = np.array([int(match[1]) for match in found])
+        for radius_m in wanted_m if found else ():
+            chosen.append(found[np.abs(np.log(radii_m / radius_m)).argmin()][0])
+    return tuple(dict.fromkeys(chosen))
 
 
 def terrain_terms(available: Iterable[str]) -> list[Term]:
@@ -44,8 +47,8 @@ def terrain_terms(available: Iterable[str]) -> list[Term]:
             terms.append(Term(partial(_predictor, name), 0.2 / 1000, 0.3 / 1000))
         elif name == ROUGHNESS:  # from none of the mesowind correction to all of it
             terms.append(Term(_log_shelter, 0.5, 0.5))
-        elif name == REGIONAL_ROUGHNESS:  # about +25% from farmland to open sea
-            terms.append(Term(_log_regional_roughness, -0.04, 0.05))
+        elif _MEAN_ROUGHNESS.fullmatch(name):  # about +25% from farmland to open sea
+            terms.append(Term(partial(_log_predictor, name), -0.04, 0.05))
         else:  # +10% for 100 m above the surroundings, shared between the radii
             terms.append(Term(partial(_predictor, name), 0.1 / 100 / hills, 0.1 / 100))
     return terms
@@ -59,8 +62,8 @@ def _log_shelter(places: Places) -> FloatArray:
     return np.log(Mesowind().down(np.ones(len(places)), places))
 
 
-def _log_regional_roughness(places: Places) -> FloatArray:
-    return np.log(np.maximum(places.predictors[REGIONAL_ROUGHNESS], 1e-4))
+def _log_predictor(name: str, places: Places) -> FloatArray:
+    return np.log(places.predictors[name])
 
 
 def _easting(places: Places) -> FloatArray:
