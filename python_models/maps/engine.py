@@ -10,14 +10,11 @@ from pathlib import Path
 import rasterio
 
 from python_models.geography.grid import TILE_CELLS, Tile
-from python_models.maps.geotiff import MapSummary, data_type_of, write_geotiff
+from python_models.maps.geotiff import GDAL_CACHE_BYTES, MapSummary, data_type_of, write_geotiff
 from python_models.maps.layers import Layer
 from python_models.maps.tiles import Predict, TileJob, TileStore, TileValues
 from python_models.maps.workers import run_tiles, thread_count
 from python_models.terrain.surface import Terrain
-
-# GDAL would otherwise fill a twentieth of the machine's memory with blocks.
-GDAL_CACHE_BYTES = 64 * 2**20
 
 
 def _no_progress(task: str, done: int, total: int) -> None:

@@ -1,6 +1,7 @@
-"""Joining one map's finished tiles into a Cloud-Optimized GeoTIFF."""
+"""Maps as Cloud-Optimized GeoTIFFs: writing one from its finished tiles, and reading it back."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -9,11 +10,14 @@ import rasterio
 import rasterio.shutil
 from rasterio.windows import Window
 
+from python_models.arrays import FloatArray
 from python_models.geography.grid import TILE_CELLS, Grid, Tile
 from python_models.maps.layers import CLASS_VARIABLE, Layer, title_of
 from python_models.maps.tiles import TileStore
 
 NODATA = {"float32": -9999.0, "uint8": 0}
+# GDAL would otherwise fill a twentieth of the machine's memory with blocks.
+GDAL_CACHE_BYTES = 64 * 2**20
 
 
 @dataclass(frozen=True)
@@ -126,3 +130,12 @@ def write_geotiff(
         nodata_cells=region_cells - valid_cells,
         nodata_pct=100 * (region_cells - valid_cells) / region_cells,
     )
+
+
+def read_blocks(folder: Path, *names: str) -> Iterator[list[FloatArray]]:
+    """The same block of each named map in turn, with NaN for nodata."""
+    with rasterio.Env(GDAL_CACHEMAX=GDAL_CACHE_BYTES), ExitStack() as stack:
+        sources = [stack.enter_context(rasterio.open(folder / f"{name}.tif")) for name in names]
+        for _, window in sources[0].block_windows(1):
+            stored = [(source.read(1, window=window), source.nodata) for source in sources]
+            yield [np.where(cells == gap, np.nan, cells.astype(float)) for cells, gap in stored]

@@ -1,7 +1,10 @@
 """What a user should know about how the terrain rasters limit the maps."""
 
+import polars as pl
+
 from python_models.places import ELEVATION, ROUGHNESS
 from python_models.terrain import predictors
+from python_models.terrain.decoders import LandCover
 from python_models.terrain.surface import Terrain
 
 RASTER_NAMES = {ELEVATION: "elevation", ROUGHNESS: "roughness"}
@@ -16,35 +19,58 @@ _RADII_M = {
         "mean roughness": predictors.MEAN_ROUGHNESS_RADII_M,
     },
 }
+_COLUMNS = (
+    "quantity",
+    "file_count",
+    "resolution_m",
+    "is_coarser_than_grid",
+    "roughness_table",
+    "predictors_left_out",
+)
 
 
-def is_coarser_than_grid(terrain: Terrain, base: str) -> bool:
-    return terrain.pyramids[base].raster.resolution_m > _NOTABLY_COARSER * terrain.grid.resolution_m
-
-
-def predictors_left_out(terrain: Terrain, base: str) -> str:
-    """The radii that the raster or the cells are too coarse for, in words; empty if none."""
-    parts = []
-    for family, radii in _RADII_M[base].items():
-        kept = predictors.resolvable(radii, terrain.pyramids[base])
-        if lost := [str(radius) for radius in radii if radius not in kept]:
-            parts.append(f"{family} at {', '.join(lost)} m")
-    return "; ".join(parts)
+def describe_inputs(terrain: Terrain) -> pl.DataFrame:
+    """The table `terrain_inputs`."""
+    rows = []
+    for base, pyramid in terrain.pyramids.items():
+        raster = pyramid.raster
+        rows.append(
+            (
+                RASTER_NAMES[base],
+                len(raster.files),
+                raster.resolution_m,
+                raster.resolution_m > _NOTABLY_COARSER * terrain.grid.resolution_m,
+                raster.decode.table_name if isinstance(raster.decode, LandCover) else None,
+                _left_out(terrain, base) or None,
+            )
+        )
+    return pl.DataFrame(rows, schema=_COLUMNS, orient="row")
 
 
 def resolution_notes(terrain: Terrain) -> list[str]:
     """Says when the grid is finer than its inputs, and which predictors are left out."""
-    notes = []
+    inputs = describe_inputs(terrain).to_dicts()
     coarser = [
-        f"{RASTER_NAMES[base]} {pyramid.raster.resolution_m:.0f} m"
-        for base, pyramid in terrain.pyramids.items()
-        if is_coarser_than_grid(terrain, base)
+        f"{row['quantity']} {row['resolution_m']:.0f} m"
+        for row in inputs
+        if row["is_coarser_than_grid"]
     ]
+    lost = [row["predictors_left_out"] for row in inputs if row["predictors_left_out"]]
+    notes = []
     if coarser:
         notes.append(
             f"The {terrain.grid.resolution_m:g} m grid is finer than its inputs "
             f"({', '.join(coarser)}), so the maps hold less detail than their cells suggest."
         )
-    if lost := [text for base in terrain.pyramids if (text := predictors_left_out(terrain, base))]:
+    if lost:
         notes.append(f"Predictors finer than the rasters or cells are left out: {'; '.join(lost)}.")
     return notes
+
+
+def _left_out(terrain: Terrain, base: str) -> str:
+    parts = []
+    for family, radii in _RADII_M[base].items():
+        kept = predictors.resolvable(radii, terrain.pyramids[base])
+        if lost := [radius for radius in radii if radius not in kept]:
+            parts.append(f"{family} up to {lost[-1]} m")
+    return "; ".join(parts)

@@ -51,7 +51,8 @@ class Pyramid:
     @cached_property
     def key(self) -> str:
         """Changes with anything that changes a value."""
-        stats = [file.path.stat() for file in self.raster.files]
+        paths = [Path(part) for file in self.raster.files for part in (file.path, *file.parts)]
+        stats = [path.stat() for path in paths if path.is_file()]
         stamps = [(stat.st_size, stat.st_mtime_ns, stat.st_ctime_ns) for stat in stats]
         modules = sorted(resources.files(__package__).iterdir(), key=str)
         code = [module.read_bytes() for module in modules if module.is_file()]

@@ -32,6 +32,7 @@ class RasterFile:
     """The header of one file, of which the first band is used."""
 
     path: Path
+    parts: tuple[str, ...]  # all that GDAL reads for it: side files, a virtual raster's tiles
     crs: str
     is_geographic: bool
     transform: Affine
@@ -59,6 +60,7 @@ class RasterFile:
                 crs = source.crs.to_wkt()
                 return cls(
                     path.absolute(),
+                    tuple(source.files),
                     crs,
                     source.crs.is_geographic,
                     source.transform,

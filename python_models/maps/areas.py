@@ -1,0 +1,46 @@
+"""Areas by power class and above thresholds, counted cell by cell in the written maps."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+import polars as pl
+
+from python_models.maps.geotiff import read_blocks
+from python_models.maps.layers import CLASS_VARIABLE
+from python_models.physics.power_density import wind_classes
+
+
+def class_areas(folder: Path, layers: pl.DataFrame, cell_km2: float) -> pl.DataFrame:
+    """The table `wpd_class_areas`, from the maps in `layers` (the table `map_layers`)."""
+    numbers = [wind_class.wpd_class for wind_class in wind_classes()]
+    return _areas(folder, layers, CLASS_VARIABLE, cell_km2, "wpd_class", np.equal, numbers)
+
+
+def threshold_areas(
+    folder: Path, layers: pl.DataFrame, cell_km2: float, thresholds_w_m2: Sequence[float]
+) -> pl.DataFrame:
+    """The table `wpd_threshold_areas`."""
+    least = sorted(set(thresholds_w_m2))
+    return _areas(folder, layers, "wpd", cell_km2, "threshold_w_m2", np.greater_equal, least)
+
+
+def _areas(
+    folder: Path,
+    layers: pl.DataFrame,
+    variable: str,
+    cell_km2: float,
+    column: str,
+    matches: np.ufunc,
+    levels: Sequence[float],
+) -> pl.DataFrame:
+    rows = []
+    for layer in layers.filter(variable=variable).iter_rows(named=True):
+        counts = np.zeros(len(levels))
+        for (values,) in read_blocks(folder, layer["name"]):
+            counts += [np.count_nonzero(matches(values, level)) for level in levels]
+        rows += [
+            (layer["height_m"], level, count * cell_km2, 100 * count / max(layer["valid_cells"], 1))
+            for level, count in zip(levels, counts.tolist(), strict=True)
+        ]
+    return pl.DataFrame(rows, schema=["height_m", column, "area_km2", "area_pct"], orient="row")
