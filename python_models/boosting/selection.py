@@ -1,5 +1,6 @@
 """Choose a few predictors out of many, from the training stations alone."""
 
+import itertools
 import re
 from collections.abc import Mapping
 
@@ -20,11 +21,13 @@ def select_predictors(columns: Mapping[str, FloatArray], target: FloatArray) -> 
     has a closed form. That also settles its radius: the other radii then drop out. It stops when
     the gain is no more than the best of that many useless predictors would show.
     """
-    names = [name for name, values in columns.items() if np.ptp(values) > 0]
+    table = np.column_stack(list(columns.values()))
+    varies = np.ptp(table, axis=0) > 0
+    names = list(itertools.compress(columns, varies))
     if not names or np.ptp(target) == 0:
         return {}
     count = len(target)
-    standard = np.column_stack([columns[name] - columns[name].mean() for name in names])
+    standard = table[:, varies] - table[:, varies].mean(axis=0)
     standard /= np.linalg.norm(standard, axis=0)
     families = np.array([_RADIUS.sub("", name) for name in names])
     required_ratio = np.exp(-2 * np.log(len(set(families))) / count)
@@ -47,12 +50,18 @@ def select_predictors(columns: Mapping[str, FloatArray], target: FloatArray) -> 
         best = int(np.argmin(errors))
         if errors[best] >= error * required_ratio:
             break
-        error, residuals, leverages = errors[best], trial_residuals[:, best], trial_leverages[:, best]
+        error, residuals, leverages = (
+            errors[best],
+            trial_residuals[:, best],
+            trial_leverages[:, best],
+        )
         unexplained -= np.outer(units[:, best], units[:, best] @ unexplained)
         is_open &= families != families[candidates[best]]
         chosen.append(int(candidates[best]))
     slopes = np.linalg.lstsq(standard[:, chosen], target - target.mean())[0]
-    return {names[index]: 1 if slope > 0 else -1 for index, slope in zip(chosen, slopes, strict=True)}
+    return {
+        names[index]: 1 if slope > 0 else -1 for index, slope in zip(chosen, slopes, strict=True)
+    }
 
 
 def collinearity(columns: Mapping[str, FloatArray]) -> tuple[dict[str, float], float]:
@@ -60,4 +69,6 @@ def collinearity(columns: Mapping[str, FloatArray]) -> tuple[dict[str, float], f
     correlations = np.atleast_2d(np.corrcoef(list(columns.values())))
     eigenvalues = np.linalg.eigvalsh(correlations)
     inflation = np.diag(np.linalg.inv(correlations)).tolist()
-    return dict(zip(columns, inflation, strict=True)), float(np.sqrt(eigenvalues[-1] / eigenvalues[0]))
+    return dict(zip(columns, inflation, strict=True)), float(
+        np.sqrt(eigenvalues[-1] / eigenvalues[0])
+    )

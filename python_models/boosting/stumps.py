@@ -11,7 +11,7 @@ import numpy as np
 
 from python_models.arrays import FloatArray
 
-_ROUNDS = 50
+_ROUNDS = 40
 _SETTINGS = {
     "objective": "l2",
     "num_leaves": 2,
@@ -65,7 +65,9 @@ def fit_stumps(
 
     features = np.column_stack([columns[name] for name in directions])
     settings = {**_SETTINGS, "monotone_constraints": list(directions.values())}
-    booster = lightgbm.Booster(settings, lightgbm.Dataset(features, target - median, params=settings))
+    booster = lightgbm.Booster(
+        settings, lightgbm.Dataset(features, target - median, params=settings)
+    )
     for _ in range(_ROUNDS):
         booster.update()
     *effects, offset = np.asarray(booster.predict(features, pred_contrib=True, num_threads=1)).T
@@ -83,4 +85,6 @@ def _curve(values: FloatArray, effects: FloatArray, gain: float) -> Curve:
     effects = effects[first]
     steps = np.abs(np.diff(effects)) > 1e-12
     borders_a_step = np.append(steps, True) | np.append(True, steps)
-    return Curve(tuple(knots[borders_a_step].tolist()), tuple(effects[borders_a_step].tolist()), gain)
+    return Curve(
+        tuple(knots[borders_a_step].tolist()), tuple(effects[borders_a_step].tolist()), gain
+    )

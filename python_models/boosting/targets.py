@@ -3,12 +3,15 @@
 Targets lie along the first axis of an array, in the order of `TARGETS`, all in m/s.
 """
 
+import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from python_models.arrays import FloatArray
-from python_models.distributions.wakeby import Wakeby, WakebyFit, rise
+from python_models.distributions.sample import Sample
+from python_models.distributions.wakeby import Wakeby, fit_wakeby, rise
 
 TARGETS = ("lower_bound", "left_part", "p30", "p50", "p75", "p99")
 PROBABILITIES = np.array([0.30, 0.50, 0.75, 0.99])
@@ -19,7 +22,7 @@ _WEIGHTS = 1 / np.array([0.8, 1.0, 1.3, 2.6])[:, None]
 # The left part less the lower bound is (10 / b)(1 - 0.75^b), which falls as b rises.
 _B_NODES = np.geomspace(200, 1, 400)
 _LEFT_RISES = 10 * rise(_B_NODES, -np.log(0.75))
-_D_NODES = np.linspace(-0.7, 0.5, 25)
+_D_NODES = np.linspace(-0.7, 0.5, 13)
 
 
 @dataclass(frozen=True)
@@ -33,17 +36,29 @@ class WakebyField:
     e: FloatArray
 
     def quantile(self, probability: float) -> FloatArray:
-        depth = -np.log1p(-probability)
-        return self.e + self.a * rise(self.b, depth) + self.g * rise(-self.d, depth)
+        depth = -math.log1p(-probability)
+        constant, left, right, d = self._terms
+        return constant - left * np.exp(-depth * self.b) + right * np.exp(depth * d)
+
+    @cached_property
+    def _terms(self) -> tuple[FloatArray, ...]:
+        """The divisions, done once: a yield takes 72 quantiles of every cell."""
+        d = np.where(np.abs(self.d) < 1e-7, 1e-7, self.d)
+        left, right = self.a / self.b, self.g / d
+        return self.e + left - right, left, right, d
 
     def at(self, row: int) -> Wakeby:
         return Wakeby(*(float(values[row]) for values in (self.a, self.b, self.g, self.d, self.e)))
 
 
-def station_targets(speeds_ms: FloatArray, fit: WakebyFit) -> FloatArray:
+def station_targets(sample: Sample) -> FloatArray | None:
+    """None for a record that has no Wakeby fit."""
+    fit = fit_wakeby(sample)
+    if fit is None:
+        return None
     lower_bound = float(fit.quantile(np.array(0.0)))
     left_part = lower_bound + np.interp(-fit.wakeby.b, -_B_NODES, _LEFT_RISES)
-    return np.array([lower_bound, left_part, *np.quantile(speeds_ms, PROBABILITIES)])
+    return np.array([lower_bound, left_part, *sample.quantile(PROBABILITIES)])
 
 
 def rebuild(targets: FloatArray) -> WakebyField:

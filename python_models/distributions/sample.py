@@ -48,6 +48,17 @@ class Sample:
         variance = self.average((self.speeds_ms - self.mean_ms) ** 2)
         return float(np.sqrt(variance * self.size / (self.size - 1)))
 
+    def quantile(self, probability: FloatArray) -> FloatArray:
+        """Over all days, calms included, interpolating linearly between ranks."""
+        ends = np.cumsum(np.append(self.calms, self.counts))
+        speeds = np.append(0.0, self.speeds_ms)
+        rank = probability * (ends[-1] - 1)
+        lower, upper = (
+            speeds[np.searchsorted(ends, whole, side="right")]
+            for whole in (np.floor(rank), np.ceil(rank))
+        )
+        return lower + (rank % 1) * (upper - lower)
+
     def l_moments(self) -> FloatArray:
         """The first five unbiased L-moments of the days with wind (Hosking and Wallis 1997)."""
         ranks = np.concatenate([[0.0], np.cumsum(self.counts)])

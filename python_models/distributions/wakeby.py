@@ -17,7 +17,7 @@ MIN_DISTINCT_SPEEDS = 5
 _INVERSION_NODES = np.concatenate([[0.0], np.geomspace(1e-7, 30.0, 160)])
 
 
-def rise(exponent: float | FloatArray, depth: float | FloatArray) -> FloatArray:
+def rise(exponent: float | FloatArray, depth: FloatArray) -> FloatArray:
     """(1 - (1 - F)^exponent) / exponent at depth = -ln(1 - F): one of Wakeby's two terms."""
     exponent = np.where(exponent == 0, 1e-30, exponent)
     return -np.expm1(-exponent * depth) / exponent

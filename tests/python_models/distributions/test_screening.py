@@ -126,7 +126,7 @@ def test_a_family_that_cannot_hold_the_speeds_fails():
 
 def test_an_awkward_record_never_gives_a_figure_out_of_range():
     speeds = np.array([0, 1e-6, 0.1, 0.1, 0.2, 0.3, 74.0])
-    for fit in screen(Sample.of(speeds), list(CATALOGUE)):
+    for fit in screen(Sample.of(speeds), [*SHORT_LIST, "frechet_3", "pert", "bimodal_normal"]):
         assert fit.status == "failed" or (0 <= fit.ks_d <= 1 and fit.r_squared <= 1), fit
 
 

@@ -49,6 +49,15 @@ def test_sample_l_moments_equal_scipys_with_ties():
     assert Sample.of(speeds).l_moments() == pytest.approx(expected, abs=1e-12)
 
 
+@pytest.mark.parametrize("calms", [0, 30])
+def test_sample_quantiles_equal_numpys(calms):
+    speeds = np.append(np.round(np.random.default_rng(4).weibull(2, 70) + 0.1, 1), [0] * calms)
+    probabilities = np.linspace(0, 1, 41)
+    assert Sample.of(speeds).quantile(probabilities) == pytest.approx(
+        np.quantile(speeds, probabilities)
+    )
+
+
 def test_calms_are_a_share_of_their_own():
     windy = WINDLIKE.quantile(np.random.default_rng(3).random(300))
     fit = fit_wakeby(np.concatenate([windy, np.zeros(700)]))

@@ -1,0 +1,40 @@
+"""Least-squares boosting of log speed from position and terrain (Jung 2016)."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+
+from python_models.arrays import FloatArray
+from python_models.boosting.columns import columns_of, terrain_used, training_columns
+from python_models.boosting.selection import select_predictors
+from python_models.boosting.stumps import Stumps, fit_stumps
+from python_models.interpolation.interface import Interpolator, Surface
+from python_models.places import Places
+
+# Whatever is offered is computed for every cell, so the costly sector predictors are not.
+_OFFERED = re.compile(
+    r"(elevation|roughness|upper_air_p50)_ms?|(relative_elevation|mean_roughness)_\d+m"
+)
+
+
+@dataclass(frozen=True)
+class _BoostedSurface:
+    stumps: Stumps
+
+    def predict(self, places: Places) -> FloatArray:
+        columns = columns_of(places, terrain_used([self.stumps]))
+        return np.exp(self.stumps.predict(columns, len(places)))
+
+
+@dataclass(frozen=True)
+class Boosting(Interpolator):
+    """Values must be positive. Every fit selects its own predictors."""
+
+    def predictor_names(self, stations: Places) -> tuple[str, ...]:
+        return tuple(sorted(filter(_OFFERED.fullmatch, stations.predictors)))
+
+    def fit(self, stations: Places, values: FloatArray) -> Surface:
+        columns = training_columns(stations, self.predictor_names(stations))
+        logs = np.log(values)
+        return _BoostedSurface(fit_stumps(columns, logs, select_predictors(columns, logs)))
