@@ -45,6 +45,11 @@ class Turbine(Section):
     losses_pct: float = Field(
         10, ge=0, lt=100, description="Share of the gross yield lost to downtime, cables and wear."
     )
+    yield_from: Literal["atlas", "boosting"] = Field(
+        "atlas",
+        description="The wind behind the yield maps: the Weibull of the wind maps at hub height, "
+        "or the Wakeby boosted from terrain (Jung 2016).",
+    )
     cost: float | None = Field(
         None, gt=0, description="Installed cost of one turbine, in any currency. Enables payback."
     )

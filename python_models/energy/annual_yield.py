@@ -3,7 +3,7 @@
 import json
 from collections.abc import Callable
 from dataclasses import asdict, dataclass
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -22,7 +22,7 @@ _NODES = (np.arange(72) + 0.5) * 0.05
 PROBABILITIES = -np.expm1(-(_NODES**2))
 WEIGHTS = _NODES * np.exp(-(_NODES**2)) / np.sum(_NODES * np.exp(-(_NODES**2)))
 
-QuantileFunction = Callable[[float], ArrayLike]
+QuantileFunction = Callable[[Any], ArrayLike]
 
 
 @dataclass(frozen=True)

@@ -69,6 +69,17 @@ class PowerCurve:
                 f"{origin}: the curve peaks at {peak_kw / 1000:,.0f} MW, more than any turbine "
                 "gives. Check the unit of power: the figures may be in W."
             )
+        for at in range(1, len(self.powers_kw) - 1):
+            before, power, after = self.powers_kw[at - 1 : at + 2]
+            is_collapse = before > 0.1 * peak_kw and power < 0.02 * before
+            is_hole = min(before, after) > max(3 * power, 0.1 * peak_kw)
+            is_spike = power > max(3 * before, 3 * after, 0.1 * peak_kw)
+            if is_collapse or is_hole or is_spike:
+                raise InputError(
+                    f"{origin}: power goes {before:g}, {power:g}, {after:g} kW around "
+                    f"{self.speeds_ms[at]:g} m/s. Correct the slip, and write numbers without "
+                    "thousands separators."
+                )
 
     @cached_property
     def _spline(self) -> PchipInterpolator:
