@@ -77,7 +77,8 @@ class IntervalSurface:
         return self._widened(self._solver.predict_with_variance(places)[1], places)
 
     def left_out_deviation(self, rows: IntArray, view: Places) -> FloatArray:
-        return self._widened(self._solver.left_out(rows, view)[1], view.take(rows))
+        targets = view.take(rows)
+        return self._widened(self._solver.left_out(rows, targets)[1], targets)
 
     def _widened(self, variance: FloatArray, places: Places) -> FloatArray:
         return np.sqrt(variance + self._drift.ignored_effect(places) ** 2)

@@ -120,12 +120,11 @@ class TraitSurface:
 
     def left_out(self, rows: IntArray, mean_ms: FloatArray) -> dict[str, FloatArray]:
         """At the stations of `rows`, whose predicted means are given, each without its own."""
-        means = np.ones(len(self._site))
-        means[rows] = mean_ms
-        view = _with_mean(self._site, means)
+        targets = _with_mean(self._site.take(rows), mean_ms)
         has_series = np.isin(rows, self._rows)
         table = np.empty((len(rows), len(self._model.names)))
         among_series = np.searchsorted(self._rows, rows[has_series])
-        table[has_series] = self._solver.left_out(among_series, view.take(self._rows))[0]
-        table[~has_series] = self._solver.predict(view.take(rows[~has_series]))
+        if has_series.any():
+            table[has_series] = self._solver.left_out(among_series, targets.take(has_series))[0]
+        table[~has_series] = self._solver.predict(targets.take(~has_series))
         return self._model.bounded(table)

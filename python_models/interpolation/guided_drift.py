@@ -38,9 +38,9 @@ class GuidedDrift:
         offsets = self._read(places) - self._middle
         inside = offsets.clip(-self._half_range, self._half_range)
         margin = 2 * _MARGIN_SHARE * self._half_range + self._slack
-        return np.vstack(
-            [np.ones(len(places)), inside + margin * np.tanh((offsets - inside) / margin)]
-        )
+        terms = np.ones((1 + len(offsets), len(places)))
+        terms[1:] = inside + margin * np.tanh((offsets - inside) / margin)
+        return terms
 
     def ignored_effect(self, places: Places) -> FloatArray:
         """The likely size of the effect that levelling off leaves out of a prediction."""

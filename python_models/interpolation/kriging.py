@@ -60,7 +60,7 @@ class Kriging(Interpolator):
         self, stations: Places, values: FloatArray, rows: IntArray, views: Sequence[Places]
     ) -> FloatArray:
         solver = self.fit(stations, values)
-        return np.array([solver.left_out(rows, view)[0] for view in views])
+        return np.array([solver.left_out(rows, view.take(rows))[0] for view in views])
 
     def screened(self, stations: Places, values: FloatArray, views: Sequence[Places]) -> FloatArray:
         return self.left_out(stations, values, np.arange(len(stations)), views)

@@ -12,7 +12,9 @@ LINE_WIDTH = 0.02
 
 def positions(places: Places) -> FloatArray:
     """Easting and northing, a row per place."""
-    return np.column_stack([places.easting_m, places.northing_m]).astype(np.float64, copy=False)
+    points = np.empty((len(places), 2))
+    points[:, 0], points[:, 1] = places.easting_m, places.northing_m
+    return points
 
 
 def nearest(tree: KDTree, points: FloatArray, count: int) -> tuple[FloatArray, IntArray]:

@@ -44,9 +44,9 @@ class LocalSolver:
             predicted[block] += residual
         return predicted, variance
 
-    def left_out(self, rows: IntArray, view: Places) -> tuple[FloatArray, FloatArray]:
+    def left_out(self, rows: IntArray, targets: Places) -> tuple[FloatArray, FloatArray]:
         residual, variance = self._krige(*nearest_others(self._tree, rows, NEIGHBOURS))
-        return self._drift.terms(view.take(rows)).T @ self._coefficients + residual, variance
+        return self._drift.terms(targets).T @ self._coefficients + residual, variance
 
     def _krige(self, distance_m: FloatArray, found: IntArray) -> tuple[FloatArray, FloatArray]:
         kernel, size = self._kernel, found.shape[1]

@@ -22,7 +22,7 @@ from python_models.places import Places
 RANGE_COUNT = 7
 # Never all nugget, which would be a flat map; never none, which no real station earns.
 NUGGET_SHARES = np.array([0.01, 0.05, 0.15, 0.3, 0.45, 0.6, 0.75, 0.9])
-_SILLS_PER_VARIANCE = np.geomspace(1e-3, 30, 70)
+_SILLS_PER_VARIANCE = np.geomspace(1e-3, 30, 50)
 
 
 @dataclass(frozen=True)
@@ -87,7 +87,7 @@ def fit_reml(model: str, drift: Drift, stations: Places, values: FloatArray) -> 
     deviance = (
         (np.log(diagonal).sum(axis=-1) + np.linalg.slogdet(head)[1])[..., None]
         + (len(values) - free) * np.log(sills)
-        + np.log(damped / sills).sum(axis=-2)
+        + np.log((damped / sills).prod(axis=-2))
         + (gram[..., -1, -1:] - (pull / damped).sum(axis=-2)) / sills
     )
     weights = np.exp(-0.5 * (deviance - deviance.min()))

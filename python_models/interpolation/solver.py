@@ -37,11 +37,9 @@ class Kernel(Protocol):
 
 def station_correlations(kernel: Kernel, lags: FloatArray) -> FloatArray:
     """Overwrite square matrices of lags between stations with C."""
-    size = lags.shape[-1]
     has_twin = (lags < 1e-6).sum(axis=-1) > 1
-    kernel.correlate(lags)[..., range(size), range(size)] += np.maximum(
-        kernel.nugget / kernel.partial_sill, _TWIN_NUGGET * has_twin
-    )
+    diagonal = np.einsum("...ii->...i", kernel.correlate(lags))
+    diagonal += np.maximum(kernel.nugget / kernel.partial_sill, _TWIN_NUGGET * has_twin)
     return lags
 
 
@@ -50,16 +48,18 @@ class GlobalSolver:
 
     def __init__(self, kernel: Kernel, drift: Drift, stations: Places, values: FloatArray) -> None:
         self._kernel, self._drift = kernel, drift
-        self._centre = positions(stations).mean(axis=0)
-        self._points = (positions(stations) - self._centre) / kernel.range_m
+        points, count = positions(stations), len(stations)
+        self._centre = points.mean(axis=0)
+        self._points = (points - self._centre) / kernel.range_m
         is_free = np.isinf(drift.prior_deviation)
         self._scales = np.where(is_free, 1.0, drift.prior_deviation / np.sqrt(kernel.partial_sill))
         terms = drift.terms(stations)
-        scaled = terms * self._scales[:, None]
-        correlations = station_correlations(kernel, cdist(self._points, self._points))
-        self._inverse = np.linalg.inv(
-            np.block([[correlations, scaled.T], [scaled, -np.diag(1.0 - is_free)]])
-        )
+        system = np.empty((count + len(terms), count + len(terms)))
+        system[:count, :count] = station_correlations(kernel, cdist(self._points, self._points))
+        system[count:, :count] = terms * self._scales[:, None]
+        system[:count, count:] = system[count:, :count].T
+        system[count:, count:] = np.diag(is_free - 1.0)
+        self._inverse = np.linalg.inv(system)
         self._residuals = (values.T - drift.prior_mean @ terms).T
         self._dual = self._inverse[:, : len(stations)] @ self._residuals
 
@@ -72,15 +72,16 @@ class GlobalSolver:
         predicted = self._evaluate(places, explained)
         return predicted, self._variance(explained)
 
-    def left_out(self, rows: IntArray, view: Places) -> tuple[FloatArray, FloatArray]:
+    def left_out(self, rows: IntArray, targets: Places) -> tuple[FloatArray, FloatArray]:
         """Value and variance at each of `rows` from the other stations, in closed form.
 
+        `targets` are at those stations' positions, with any terrain. Rows may be repeated.
         Taking a station out changes the inverse by one rank (Dubrule 1983).
         """
         count, each = len(self._points), np.arange(len(rows))
-        terms = self._drift.terms(view.take(rows))
+        terms = self._drift.terms(targets)
         near = self._kernel.correlate(cdist(self._points, self._points[rows]))
-        right = np.vstack([near, terms * self._scales[:, None]])
+        right = np.concatenate([near, terms * self._scales[:, None]])
         weights = self._inverse @ right
         weights -= self._inverse[:, rows] * (weights[rows, each] / self._inverse[rows, rows])
         weights[rows, each] = 0.0

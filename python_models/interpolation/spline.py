@@ -5,9 +5,11 @@ A spline is kriging with the basis function for a covariance, so the same solver
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import Self
 
 import numpy as np
+from scipy.spatial.distance import cdist
 from scipy.special import exp1
 
 from python_models.arrays import FloatArray, IntArray
@@ -15,10 +17,10 @@ from python_models.interpolation.drift import Level
 from python_models.interpolation.interface import LARGE_NETWORK, Interpolator
 from python_models.interpolation.layout import gaps_m, positions, spatial_blocks
 from python_models.interpolation.local_solver import LocalSolver
-from python_models.interpolation.solver import GlobalSolver
+from python_models.interpolation.solver import GlobalSolver, station_correlations
 from python_models.places import Places
 
-_RANGES_PER_GAP = (1.0, 0.5, 0.25, 0.1, 0.03)
+_RANGES_PER_GAP = np.array([1.0, 0.5, 0.25, 0.1, 0.03])
 
 
 @dataclass(frozen=True)
@@ -37,6 +39,19 @@ class _Basis:
         return lag
 
 
+@lru_cache(maxsize=1)
+def _error_operators(packed_points: bytes) -> tuple[FloatArray, FloatArray]:
+    """Candidate ranges, and for each the matrix that turns values into left-out errors."""
+    points = np.frombuffer(packed_points).reshape(-1, 2)
+    count, ranges_m = len(points), _RANGES_PER_GAP * np.median(gaps_m(points))
+    systems = np.ones((len(ranges_m), count + 1, count + 1))
+    lags = cdist(points, points) / ranges_m[:, None, None]
+    systems[:, :count, :count] = station_correlations(_Basis(1.0), lags)
+    systems[:, count, count] = 0.0
+    inverses = np.linalg.inv(systems)[:, :count, :count]
+    return ranges_m, inverses / np.einsum("rii->ri", inverses)[..., None]
+
+
 @dataclass(frozen=True)
 class RegularisedSpline(Interpolator):
     """It passes through every station. `range_m` is 2 / tension.
@@ -50,13 +65,11 @@ class RegularisedSpline(Interpolator):
         if self.range_m is not None:
             return self
         rows = spatial_blocks(positions(stations), LARGE_NETWORK)[0]
-        sample, observed = stations.take(rows), values[rows]
-        gap_m = float(np.median(gaps_m(positions(sample))))
-        options = [replace(self, range_m=share * gap_m) for share in _RANGES_PER_GAP]
-        if len(sample) < 3:
-            return options[0]
-        errors = [option.screened(sample, observed, [sample]) - observed for option in options]
-        return options[int(np.square(errors).sum(axis=(1, 2)).argmin())]
+        if len(rows) < 3:
+            return replace(self, range_m=float(gaps_m(positions(stations))[0]))
+        ranges_m, to_errors = _error_operators(positions(stations)[rows].tobytes())
+        misfit = np.square(to_errors @ values[rows]).sum(axis=1)
+        return replace(self, range_m=float(ranges_m[misfit.argmin()]))
 
     def fit(self, stations: Places, values: FloatArray) -> GlobalSolver | LocalSolver:
         range_m = self.tuned(stations, values).range_m
@@ -68,7 +81,8 @@ class RegularisedSpline(Interpolator):
     def left_out(
         self, stations: Places, values: FloatArray, rows: IntArray, views: Sequence[Places]
     ) -> FloatArray:
-        return np.tile(self.fit(stations, values).left_out(rows, stations)[0], (len(views), 1))
+        predicted, _ = self.fit(stations, values).left_out(rows, stations.take(rows))
+        return np.tile(predicted, (len(views), 1))
 
     def screened(self, stations: Places, values: FloatArray, views: Sequence[Places]) -> FloatArray:
         return self.left_out(stations, values, np.arange(len(stations)), views)

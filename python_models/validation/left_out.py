@@ -4,7 +4,7 @@ Whatever a method estimates or chooses is found again in each fold, from the oth
 That includes the weights of `auto` and the size of the interval.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from python_models.arrays import FloatArray, IntArray
 from python_models.atlas.climate import Estimate
 from python_models.atlas.interval import IntervalModel
 from python_models.atlas.network import TERRAINS, Network
-from python_models.atlas.traits import TraitModel
+from python_models.atlas.traits import TraitModel, TraitSurface
 from python_models.interpolation.blend import Choice
 from python_models.interpolation.interface import Interpolator
 from python_models.validation.folds import Progress, block_folds, no_progress, tuning_folds
@@ -29,23 +29,17 @@ def leave_one_out(
     folds = tuning_folds(network.site)
     for done, rows in enumerate(folds, 1):
         training = network.without(rows)
-        trait_model = TraitModel.tuned(training)
-        traits = trait_model.fit(network) if trait_model else None
         for choice, method in methods.items():
             tuned = method.tuned(training.site, training.mean_ms)
             lines = tuned.left_out(network.site, network.mean_ms, rows, network.views)
             lines[TERRAINS.index("cell"), ~network.has_cell[rows]] = np.nan
             for estimate, mean_ms in zip(results[choice], lines, strict=True):
-                _store(estimate, rows, mean_ms, traits.left_out(rows, mean_ms) if traits else {})
+                estimate.mean_ms[rows] = mean_ms
             if with_interval:
-                interval = IntervalModel.tuned(training, tuned.predictor_names(training.site))
-                interval = interval.calibrated(training, tuned)
-                surface = interval.fit(network)
-                for terrain, view in enumerate(network.views):
-                    half_width = interval.half_width(
-                        surface.left_out_deviation(rows, view), terrain
-                    )
-                    results[choice][terrain].half_width[rows] = half_width
+                _add_intervals(results[choice], rows, network, training, tuned)
+        if trait_model := TraitModel.tuned(training):
+            estimates = [estimate for views in results.values() for estimate in views]
+            _add_traits(estimates, rows, trait_model.fit(network))
         progress(done, len(folds))
     return results
 
@@ -58,13 +52,14 @@ def leave_blocks_out(
     results = {choice: _blank(network) for choice in methods} if folds else {}
     for done, rows in enumerate(folds, 1):
         training, targets = network.without(rows), network.site.take(rows)
-        trait_model = TraitModel.tuned(training)
-        traits = trait_model.fit(training) if trait_model else None
         for choice, method in methods.items():
-            mean_ms = method.fit(training.site, training.mean_ms).predict(targets)
-            _store(
-                results[choice], rows, mean_ms, traits.predict(targets, mean_ms) if traits else {}
-            )
+            surface = method.fit(training.site, training.mean_ms)
+            results[choice].mean_ms[rows] = surface.predict(targets)
+        if trait_model := TraitModel.tuned(training):
+            traits = trait_model.fit(training)
+            for estimate in results.values():
+                for name, values in traits.predict(targets, estimate.mean_ms[rows]).items():
+                    estimate.traits[name][rows] = values
         progress(done, len(folds))
     return results
 
@@ -76,9 +71,24 @@ def _blank(network: Network) -> Estimate:
     return Estimate(unknown(), unknown(), unknown(), {name: unknown() for name in network.traits})
 
 
-def _store(
-    estimate: Estimate, rows: IntArray, mean_ms: FloatArray, traits: Mapping[str, FloatArray]
+def _add_intervals(
+    estimates: Sequence[Estimate],
+    rows: IntArray,
+    network: Network,
+    training: Network,
+    tuned: Interpolator,
 ) -> None:
-    estimate.mean_ms[rows] = mean_ms
-    for name, values in traits.items():
-        estimate.traits[name][rows] = values
+    interval = IntervalModel.tuned(training, tuned.predictor_names(training.site))
+    interval = interval.calibrated(training, tuned)
+    surface = interval.fit(network)
+    for terrain, (estimate, view) in enumerate(zip(estimates, network.views, strict=True)):
+        deviation = surface.left_out_deviation(rows, view)
+        estimate.half_width[rows] = interval.half_width(deviation, terrain)
+
+
+def _add_traits(estimates: Sequence[Estimate], rows: IntArray, surface: TraitSurface) -> None:
+    """Traits follow each estimate's own mean speed. One call serves them all."""
+    mean_ms = np.concatenate([estimate.mean_ms[rows] for estimate in estimates])
+    for name, values in surface.left_out(np.tile(rows, len(estimates)), mean_ms).items():
+        for estimate, line in zip(estimates, values.reshape(len(estimates), -1), strict=True):
+            estimate.traits[name][rows] = line
