@@ -14,7 +14,9 @@ KILOWATTS_PER_UNIT = {"W": 0.001, "kW": 1.0, "MW": 1000.0}
 USUAL_NAMES = ("speed_ms", "speed", "wind_speed", "wind_speed_ms", "power_kw", "power_w", "power")
 EXAMPLE = 'The header should be like "speed_ms,power_kw".'
 
-_POWER_UNIT = re.compile(r"(?<![^\W_])(k|kilo|m|mega)?(?:w|watts?)e?(?![^\W_]|\s*/)", re.IGNORECASE)
+_POWER_UNIT = re.compile(
+    r"(?<![^\W_])(?:(k|kilo|m|mega)[\W_]*)?(?:w|watts?)e?(?![^\W_]|\s*/)", re.IGNORECASE
+)
 _POWER_WORD = re.compile(r"power|output|leistung|potencia|puissance|vermogen|^(p|pel|value)$")
 _SPEED_WORD = re.compile(r"speed|geschwindigkeit|veloci|vitesse|snelheid|^(v|u|ws|wind|vhub)$")
 _OTHER_QUANTITY = re.compile(r"coef|beiwert|thrust|rotor|rpm|tip|density|^c[pt]$")
@@ -78,7 +80,7 @@ def _speed_scale(table: Table, column: int) -> float:
 
 def _power_unit(title: str) -> str | None:
     """The unit that the title names. A rating, as in "Power of 2.5 MW model", is not one."""
-    title = re.sub(r"(?<=[a-z])(kW|MW)\b", r" \1", title)
+    title = re.sub(r"(?<=[a-z])([kK][wW]|MW)\b", r" \1", title)
     title = re.sub(r"\d[\s-]?[km]?w\b", "", title, flags=re.IGNORECASE)
     prefixes = _POWER_UNIT.findall(title)
     return {"": "W", "k": "kW", "m": "MW"}[prefixes[-1][:1].lower()] if prefixes else None

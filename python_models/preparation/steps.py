@@ -85,7 +85,8 @@ class _Record:
 
     def apply(self, row: int, step: str, after_ms: FloatArray, note: str, **trace: Any) -> None:
         """Each item of `trace` has one entry per day of the period."""
-        before_ms, key = self.speeds_ms[row], {"station_id": self.network.station_ids[row]}
+        key = {"station_id": self.network.station_ids[row]}
+        before_ms = self.speeds_ms[row].copy()  # Polars would share the row overwritten below
         is_altered = np.isfinite(after_ms) & (after_ms != before_ms)
         days = {"date": self.network.dates, "before_10m_ms": before_ms, "after_10m_ms": after_ms}
         altered = pl.DataFrame(days | trace, nan_to_null=True).filter(is_altered)
@@ -105,7 +106,7 @@ class _Record:
         self.speeds_ms[row] = after_ms
 
     def skip(self, row: int, step: str, note: str) -> None:
-        self.apply(row, step, self.speeds_ms[row], note)
+        self.apply(row, step, self.speeds_ms[row].copy(), note)
 
 
 def _fill(record: _Record, neighbours: list[list[Neighbour]]) -> None:

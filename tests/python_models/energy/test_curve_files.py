@@ -1,0 +1,115 @@
+import numpy as np
+import pytest
+
+from python_models.energy.curve_table import read_curve_table
+from python_models.energy.wtg import read_wtg
+from python_models.errors import InputError
+
+POINTS = [(3, 0), (5, 1.5), (8, 5), (12, 10), (25, 10), (26, 0)]
+
+
+def write_table(folder, header, speed_scale=1, power_scale=1):
+    rows = "".join(f"{v * speed_scale:.10g},{p * power_scale:.10g},0.4\n" for v, p in POINTS)
+    path = folder / "mühle 1.csv"
+    path.write_text(f"{header}\n{rows}", encoding="utf-8")
+    return path
+
+
+@pytest.mark.parametrize(
+    ("header", "speed_scale", "power_scale"),
+    [
+        ("speed_ms,power_kw,cp", 1, 1),
+        ("Wind Speed [m/s],Power [W],Power coefficient", 1, 1000),
+        ("wind speed,Power (k W),Thrust [kN]", 1, 1),
+        ("windSpeed,powerKW,ct", 1, 1),
+        ("v,Power of 2.5 MW model (kW),Rotor speed (rpm)", 1, 1),
+        ("Windgeschwindigkeit (km/h),Leistung in Watt,cp", 3.6, 1000),
+        ("mph,MW,Power density (W/m2)", 1 / 0.44704, 0.001),
+        ("speed,output kilowatts,x", 1, 1),
+    ],
+)
+def test_units_come_from_the_header(tmp_path, header, speed_scale, power_scale):
+    turbine = read_curve_table(write_table(tmp_path, header, speed_scale, power_scale))
+    assert turbine.standard_curve.speeds_ms == pytest.approx([3, 5, 8, 12, 25])
+    assert turbine.standard_curve.powers_kw == pytest.approx([0, 1.5, 5, 10, 10])
+    assert (turbine.name, turbine.cut_out_ms) == ("mühle 1", pytest.approx(25))
+
+
+def test_a_setting_supplies_a_missing_unit(tmp_path):
+    path = write_table(tmp_path, "speed,power,cp", power_scale=1000)
+    assert read_curve_table(path, "W").rated_power_kw == 10
+
+
+@pytest.mark.parametrize(
+    ("header", "unit", "message"),
+    [
+        ("speed,power,cp", None, "does not say whether power is in W, kW or MW"),
+        ("speed,Power 10 kW model,cp", None, "does not say whether"),
+        ("speed,power_kw,cp", "W", "is in kW, but"),
+        ("speed,Mode 0 (kW),Mode 1 (kW)", None, "could each be the power"),
+        ("speed (ft/s),power_kw,cp", None, "names no known unit"),
+        ("speed,energy (kWh),cp", None, "no column of power"),
+        ("2,0,0", "kW", "header should be like"),
+    ],
+)
+def test_a_doubtful_header_is_refused(tmp_path, header, unit, message):
+    with pytest.raises(InputError, match=message):
+        read_curve_table(write_table(tmp_path, header), unit)
+
+
+def test_a_european_spreadsheet_export(tmp_path):
+    path = tmp_path / "kurve.csv"
+    text = "Kennlinie für Typ A\r\n\r\nLeistung;Wind\r\nkW;m/s\r\n0;2,5\r\n1,5;5\r\n10,25;12\r\n"
+    path.write_text(text, encoding="utf-16", newline="")
+    assert read_curve_table(path).power_kw([5, 12]) == pytest.approx([1.5, 10.25])
+
+
+def write_wtg(folder, tables):
+    """`tables` holds each table's density and its watts per kilowatt of POINTS."""
+    body = "".join(
+        f'<PerformanceTable AirDensity="{density}"><StartStopStrategy HighSpeedCutOut="22"/>'
+        + "".join(f'<DataPoint WindSpeed="{v}" PowerOutput="{p * watts}"/>' for v, p in POINTS)
+        + "</PerformanceTable>"
+        for density, watts in tables
+    )
+    path = folder / "small.wtg"
+    root = f'<WindTurbineGenerator RotorDiameter="8">{body}</WindTurbineGenerator>'
+    path.write_text(root, encoding="utf-8")
+    return path
+
+
+def test_wtg_tables_are_blended_by_density(tmp_path):
+    turbine = read_wtg(write_wtg(tmp_path, [(1.2, 1000), (1.0, 800)]))
+    assert turbine.power_kw([8, 22, 23], 1.15) == pytest.approx([4.75, 9.5, 0])
+    assert turbine.power_kw(10, 0.8**3) == pytest.approx(4)
+
+
+def test_wtg_modes_are_never_mixed(tmp_path):
+    turbine = read_wtg(write_wtg(tmp_path, [(1.2, 1000), (1.2, 800), (1.0, 700)]))
+    assert (turbine.name, len(turbine.curves)) == ("small (first of 3 tables)", 1)
+    assert turbine.power_kw(8, 1.2) == pytest.approx(5)
+
+
+@pytest.mark.parametrize(
+    ("tables", "message"),
+    [
+        ([(1.225, 1)], "must be in watts"),
+        ([(1225, 1000)], "kg/m3"),
+        ([("1,225", 1000)], "not a number"),
+        ([], "no PerformanceTable"),
+        ([('"', 1000)], "cannot be read"),
+    ],
+)
+def test_a_faulty_wtg_is_refused(tmp_path, tables, message):
+    with pytest.raises(InputError, match=message):
+        read_wtg(write_wtg(tmp_path, tables))
+
+
+def test_real_wtg_files(shared):
+    folder = shared / "data" / "turbines"
+    assert read_wtg(folder / "NEG-Micon-2750.wtg").power_kw([3.9, 4, 8]).tolist() == [0, 55, 941]
+    assert read_wtg(folder / "bonus450.wtg").power_kw(5) == pytest.approx(24.9)
+    vestas = read_wtg(folder / "Vestas-V112.wtg")
+    assert len(vestas.curves) == 14
+    powers_kw = [float(vestas.power_kw(6, density)) for density in (0.95, 1.1, 1.225)]
+    assert powers_kw[-1] == 554 and np.all(np.diff(powers_kw) > 50)
