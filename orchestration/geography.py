@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 import polars as pl
 
+from orchestration.engine.digests import digest
 from orchestration.settings.geography import Region
 from orchestration.settings.study import Study
 from python_models.geography.boundary import read_boundary
@@ -129,11 +130,12 @@ def write_maps(
     build: "Build", predict: Predict, predictor_names: Sequence[str], layers: Sequence[Layer]
 ) -> pl.DataFrame:
     """Write the asset's GeoTIFFs, and return a row for each, as in the table `map_layers`."""
+    terrain = load_terrain(build)
     writer = MapWriter(
-        load_terrain(build),
+        terrain,
         folder=build.folder / "maps",
         tile_folder=build.cache / "tiles" / build.step.name,
-        version=build.fingerprint,
+        version=digest(build.trace),
         scheduler=build.options.scheduler,
         is_simulated=build.study.is_simulated,
         progress=build.progress,

@@ -1,7 +1,7 @@
 """Reading the outline of a region from a vector file."""
 
 import json
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -27,27 +27,25 @@ def read_boundary(paths: Sequence[Path]) -> shapely.MultiPolygon:
 
 def project_boundary(boundary: shapely.MultiPolygon, crs: str) -> shapely.Geometry:
     """The boundary as one valid area in a projected CRS."""
-    parts = shapely.make_valid(
-        shapely.get_parts(_reprojected(boundary, WGS84, crs)),
-        method="structure",
-        keep_collapsed=False,
-    )
-    return shapely.union_all(parts)
+    return shapely.union_all(_mended(_reprojected(boundary, WGS84, crs).geoms))
 
 
 def _read_file(path: Path) -> list[shapely.Polygon]:
     is_geojson = path.suffix.lower() in {".geojson", ".json"}
     geometries, crs = _read_geojson(path) if is_geojson else _read_with_gdal(path)
     polygons = [polygon for geometry in geometries for polygon in _polygons(geometry)]
-    if not polygons:
+    if not np.isfinite(shapely.get_coordinates(polygons)).all():
+        raise InputError(f"{path} holds coordinates that are not numbers. Export it again.")
+    if not _mended(polygons):
         raise InputError(f"{path} holds no polygon. A boundary is an area, not lines or points.")
     try:
         if CRS.from_user_input(crs).is_geographic:
             _check_degrees(path, polygons)
-            dense = shapely.segmentize([_unwrapped(part) for part in polygons], _EDGE_DEGREES)
+            polygons, edge = [_unwrapped(part) for part in polygons], _EDGE_DEGREES
         else:
-            longest = max(part.length for part in polygons)
-            dense = shapely.segmentize(polygons, max(_EDGE_PROJECTED, longest / 1e5))
+            edge = max(_EDGE_PROJECTED, max(part.length for part in polygons) / 1e5)
+        # Mended first: cutting up a ring that crosses itself would drop one of its loops.
+        dense = shapely.segmentize(_mended(polygons), edge)
         in_degrees = _reprojected(dense, crs, WGS84)
     except ProjError as error:
         raise InputError(
@@ -127,6 +125,11 @@ def _polygons(geometry: shapely.Geometry) -> Iterator[shapely.Polygon]:
         yield shapely.force_2d(geometry)
     for part in getattr(geometry, "geoms", ()):
         yield from _polygons(part)
+
+
+def _mended(polygons: Iterable[shapely.Polygon]) -> list[shapely.Polygon]:
+    valid = shapely.make_valid(list(polygons), method="structure", keep_collapsed=False)
+    return [polygon for geometry in valid for polygon in _polygons(geometry)]
 
 
 def _check_degrees(path: Path, polygons: list[shapely.Polygon]) -> None:

@@ -10,7 +10,6 @@ import numpy as np
 import shapely
 from affine import Affine
 from numpy.typing import ArrayLike
-from rasterio.features import geometry_mask
 
 from python_models.arrays import BoolArray, FloatArray
 from python_models.geography.projection import WGS84, reproject
@@ -123,12 +122,12 @@ class Grid:
     def inside(self, tile: Tile) -> BoolArray:
         """Which of a tile's cells belong to the region."""
         box = self._box(tile)
-        part = shapely.clip_by_rect(self.boundary, *box.bounds)
-        if part.area == 0:
-            return np.zeros((tile.height, tile.width), bool)
-        west, _, _, north = box.bounds
-        transform = Affine(self.resolution_m, 0, west, 0, -self.resolution_m, north)
-        return geometry_mask([part], (tile.height, tile.width), transform, invert=True)
+        part = shapely.intersection(self.boundary, box)
+        if part.equals(box):
+            return np.ones((tile.height, tile.width), bool)
+        shapely.prepare(part)
+        easting, northing = self.axes(tile)
+        return shapely.intersects_xy(part, easting, northing[:, None])
 
     def _centres(self, rows: FloatArray, columns: FloatArray) -> tuple[FloatArray, FloatArray]:
         return (

@@ -36,10 +36,7 @@ def grid_for_boundary(boundary: shapely.MultiPolygon, crs: str | None, resolutio
     corners = shapely.get_coordinates(boundary)
     longitude, latitude = corners[:: math.ceil(len(corners) / 500)].T
     chosen = _suitable_crs(crs, latitude, longitude)
-    area = project_boundary(boundary, chosen)
-    if area.is_empty:
-        raise InputError("region.boundary encloses no area. Draw it again as a polygon.")
-    return _checked_grid(area, chosen, resolution_m)
+    return _checked_grid(project_boundary(boundary, chosen), chosen, resolution_m)
 
 
 def grid_for_stations(

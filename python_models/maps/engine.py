@@ -1,7 +1,7 @@
 """From a model to its maps."""
 
 import hashlib
-import pickle
+import json
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
@@ -26,13 +26,13 @@ class MapWriter:
     """Writes maps of a terrain's grid into `folder`.
 
     Finished tiles wait in `tile_folder` until every map is written, and a repeat of the same job
-    starts from them. `version` must change when the code behind `predict` does.
+    starts from them. `version` must change whenever `predict` would give other values.
     """
 
     terrain: Terrain
     folder: Path
     tile_folder: Path
-    version: str = ""
+    version: str
     scheduler: str | None = None
     is_simulated: bool = False
     progress: Callable[[str, int, int], None] = _no_progress
@@ -53,13 +53,12 @@ class MapWriter:
         return summaries
 
     def _key(self, job: TileJob) -> str:
-        terrain = self.terrain
         parts = (
-            (self.version, self.tile_cells, terrain.grid.to_json(), terrain.splines),
-            [pyramid.key for pyramid in terrain.pyramids.values()],
-            (job.predict, job.predictor_names, job.data_types),
+            (self.version, self.tile_cells, self.terrain.grid.to_json()),
+            [pyramid.key for pyramid in self.terrain.pyramids.values()],
+            (job.predictor_names, job.data_types),
         )
-        return hashlib.sha256(pickle.dumps(parts)).hexdigest()[:20]
+        return hashlib.sha256(json.dumps(parts).encode()).hexdigest()[:20]
 
     def _predict(self, job: TileJob, tiles: list[Tile], store: TileStore) -> None:
         missing = [tile for tile in tiles if not store.holds(tile)]

@@ -84,8 +84,17 @@ def _cluster(job: TileJob, address: str) -> Iterator[Workers]:
         executor = client.get_executor(pure=False)
         try:
             yield (
-                partial(executor.submit, compute_tile, shared_job),
+                partial(executor.submit, _compute_on_worker, shared_job),
                 lambda: 2 * max(sum(client.nthreads().values()), 1),
             )
         except (InputError, ImportError, KilledWorker) as error:
             raise InputError(f"On a Dask worker: {error} {_WORKER_NEEDS}") from error
+
+
+def _compute_on_worker(job: TileJob, tile: Tile) -> TileValues:
+    try:
+        return compute_tile(job, tile)
+    except InputError as error:
+        message = str(error)
+    # Raised afresh, because Dask cannot send back an error that has one of GDAL's as its cause.
+    raise InputError(message)

@@ -103,8 +103,11 @@ class Pyramid:
         return [interpolate(layer.astype(float), rows - top, columns - left) for layer in layers]
 
     def _block_side(self, level: int) -> int:
-        fitting = _BLOCK_PIXELS * self.raster.finest_m / self.spacing_m(level)
-        return min(2 ** max(math.floor(math.log2(fitting)), 0), _BLOCK_CELLS)
+        read_level = min(level, self.level_for())
+        fitting = _BLOCK_PIXELS * self.raster.finest_m / self.spacing_m(read_level)
+        side = min(2 ** max(math.floor(math.log2(fitting)), 0), _BLOCK_CELLS)
+        # Coarser levels keep to about the same ground, so that a wide radius reads no more of it.
+        return max(side >> (level - read_level), min(side, 4))
 
     def _window(self, level: int, top: int, left: int, height: int, width: int) -> Pixels:
         side = self._block_side(level)

@@ -1,14 +1,14 @@
 """Sampling a raster, or a mosaic of tiles, at positions in the maps' CRS."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import product
 
 import numpy as np
 from numpy.typing import NDArray
 from rasterio.windows import Window
-from scipy.ndimage import map_coordinates
 
 from python_models.arrays import FloatArray, IntArray
 from python_models.geography.projection import reproject, wrap_longitude
@@ -59,15 +59,22 @@ class Raster:
         """Means over adjoining square cells, whose centres run east and south along two axes."""
         offsets, step_m = self._sample_offsets(side_m)
         axes = (easting_m[:, None] + offsets).ravel(), (northing_m[:, None] - offsets).ravel()
-        sums = np.zeros((2, len(axes[1]), len(axes[0])))
-        for files in self._files_by_crs:
-            east, north = self._crossings(files[0], *axes, step_m)
-            rim = _rim(east), _rim(north)
-            for file in files:
-                if _may_touch(file, *rim, step_m):
-                    self._add_samples(file, east, north, step_m, sums)
+        # Reprojection is exact at knots, and linear between them.
+        stride = max(int(_KNOT_SPACING_M / step_m), 1)
+        knots = [np.unique([*range(0, len(axis), stride), len(axis) - 1]) for axis in axes]
+        columns, rows = (np.interp(np.arange(at[-1] + 1), at, np.arange(len(at))) for at in knots)
+        sums = None
+        for file, *indices in self._overlaps(
+            *np.meshgrid(axes[0][knots[0]], axes[1][knots[1]]), step_m
+        ):
+            if stride > 1:
+                indices = [interpolate(index, rows[:, None], columns[None, :]) for index in indices]
+            found = self._sample(file, indices[0], indices[1], step_m)
+            sums = found if sums is None else sums + found
+        if sums is None:
+            return np.full((len(northing_m), len(easting_m)), np.nan)
         by_cell = sums.reshape(2, len(northing_m), len(offsets), len(easting_m), len(offsets))
-        return _covered_mean(*by_cell.mean(axis=(2, 4)))
+        return _covered_mean(*by_cell.sum(axis=2).sum(axis=3) / len(offsets) ** 2)
 
     def point_means(
         self, easting_m: FloatArray, northing_m: FloatArray, side_m: float
@@ -79,10 +86,8 @@ class Raster:
         for rows in neighbourhoods(easting_m, northing_m, _PIXELS_PER_READ * self.finest_m):
             samples = easting_m[rows, None] + to_east, northing_m[rows, None] + to_north
             sums = np.zeros((2, *samples[0].shape))
-            for files in self._files_by_crs:
-                east, north = self._in_crs_of(files[0], *samples)
-                for file in files:
-                    self._add_samples(file, east, north, step_m, sums)
+            for file, *indices in self._overlaps(*samples, step_m):
+                sums += self._sample(file, indices[0], indices[1], step_m)
             means[rows] = _covered_mean(*sums.mean(axis=2))
         return means
 
@@ -97,61 +102,60 @@ class Raster:
         count = min(max(round(side_m / self.finest_m), 1), _SAMPLES_PER_SIDE)
         return (np.arange(count) - (count - 1) / 2) * side_m / count, side_m / count
 
-    def _in_crs_of(
-        self, file: RasterFile, easting_m: FloatArray, northing_m: FloatArray
-    ) -> tuple[FloatArray, FloatArray]:
-        east, north = reproject(self.crs, file.crs, easting_m, northing_m)
-        is_placed = np.isfinite(east)
-        return np.where(is_placed, east, np.nan), np.where(is_placed, north, np.nan)
+    def _overlaps(
+        self, easting_m: FloatArray, northing_m: FloatArray, step_m: float
+    ) -> Iterator[tuple[RasterFile, FloatArray, FloatArray]]:
+        """Each file within reach of the positions, with their fractional rows and columns in it.
 
-    def _crossings(
-        self, file: RasterFile, easting_m: FloatArray, northing_m: FloatArray, step_m: float
-    ) -> tuple[FloatArray, FloatArray]:
-        """Every crossing of the axes in the file's CRS: exact at knots, linear between them."""
-        stride = max(int(_KNOT_SPACING_M / step_m), 1)
-        knots = [
-            np.unique(np.append(np.arange(0, len(axis), stride), len(axis) - 1))
-            for axis in (northing_m, easting_m)
-        ]
-        east, north = self._in_crs_of(file, *np.meshgrid(easting_m[knots[1]], northing_m[knots[0]]))
-        if stride == 1:
-            return east, north
-        if file.is_geographic:
-            east = wrap_longitude(east, east[0, 0])
-        rows, columns = (np.interp(np.arange(at[-1] + 1), at, np.arange(len(at))) for at in knots)
-        between = rows[:, None], columns[None, :]
-        return interpolate(east, *between), interpolate(north, *between)
+        A file in degrees may come twice, when the positions lie at both of its ends.
+        """
+        for files in self._files_by_crs:
+            east, north = reproject(self.crs, files[0].crs, easting_m, northing_m)
+            is_placed = np.isfinite(east)
+            if not is_placed.any():
+                continue
+            east, north = np.where(is_placed, east, np.nan), np.where(is_placed, north, np.nan)
+            turns: tuple[int, ...] = (0,)
+            if files[0].is_geographic:
+                east, turns = wrap_longitude(east, east[is_placed][0]), (-360, 0, 360)
+            corners = np.meshgrid(*([np.nanmin(axis), np.nanmax(axis)] for axis in (east, north)))
+            for file, turn in product(files, turns):
+                rows, columns = file.pixels(corners[0] + turn, corners[1])
+                margin = 2 * _merged_pixels(file, step_m)
+                if (
+                    min(rows.max(), columns.max()) > -margin
+                    and rows.min() < file.height + margin
+                    and columns.min() < file.width + margin
+                ):
+                    yield file, *file.pixels(east + turn, north)
 
-    def _add_samples(
-        self, file: RasterFile, east: FloatArray, north: FloatArray, step_m: float, sums: FloatArray
-    ) -> None:
-        """Add value times cover, and cover. These add up across files, so tiles leave no seam."""
+    def _sample(
+        self, file: RasterFile, rows: FloatArray, columns: FloatArray, step_m: float
+    ) -> FloatArray:
+        """Value times cover, and cover. These add up across files, so tiles leave no seam."""
         merged = _merged_pixels(file, step_m)
-        rows, columns = (index / merged - 0.5 for index in file.pixels(east, north))
+        rows, columns = rows / merged - 0.5, columns / merged - 0.5
         height, width = math.ceil(file.height / merged), math.ceil(file.width / merged)
         is_on_file = (rows > -1) & (rows < height) & (columns > -1) & (columns < width)
+        sums = np.zeros((2, *rows.shape))
         if not is_on_file.any():
-            return
-        # On a raster of the whole globe, samples around 180 degrees are at both of its ends.
-        is_west = columns < width / 2
-        is_split = np.ptp(columns[is_on_file]) > max(0.9 * width, 8 * _PIXELS_PER_READ)
-        for part in (is_on_file & is_west, is_on_file & ~is_west) if is_split else (is_on_file,):
-            row, column = rows[part], columns[part]
-            top, left = max(math.floor(row.min()), 0), max(math.floor(column.min()), 0)
-            bottom, right = math.floor(row.max()) + 2, math.floor(column.max()) + 2
-            window = Window(*(merged * count for count in (left, top, right - left, bottom - top)))
-            layers = _value_and_cover(self.decode(file, file.read(window)), merged)
-            where = np.stack([row - top, column - left]) + 1
-            for total, layer in zip(sums, layers, strict=True):
-                total[part] += map_coordinates(np.pad(layer, 1), where, float, order=1)
+            return sums
+        rows, columns = rows[is_on_file], columns[is_on_file]
+        top, left = max(math.floor(rows.min()), 0), max(math.floor(columns.min()), 0)
+        bottom, right = math.floor(rows.max()) + 2, math.floor(columns.max()) + 2
+        window = Window(*(merged * count for count in (left, top, right - left, bottom - top)))
+        layers = _value_and_cover(self.decode(file, file.read(window)), merged)
+        for total, layer in zip(sums, layers, strict=True):
+            total[is_on_file] = interpolate(np.pad(layer, 1), rows - top + 1, columns - left + 1)
+        return sums
 
 
-def _value_and_cover(values: NDArray[np.float32], merged: int) -> list[NDArray[np.floating]]:
+def _value_and_cover(values: NDArray[np.float32], merged: int) -> list[FloatArray]:
     """Value times cover, and cover, in squares of `merged` pixels."""
     is_known = ~np.isnan(values)
-    layers: list[NDArray[np.floating]] = [np.where(is_known, values, 0), is_known.astype("f4")]
+    layers = [np.where(is_known, values, 0), is_known]
     if merged == 1:
-        return layers
+        return [layer.astype(float) for layer in layers]
     rows, columns = (np.arange(0, extent, merged) for extent in values.shape)
     return [
         np.add.reduceat(np.add.reduceat(layer, columns, 1, float), rows, 0) / merged**2
@@ -166,17 +170,3 @@ def _covered_mean(total: FloatArray, cover: FloatArray) -> FloatArray:
 def _merged_pixels(file: RasterFile, step_m: float) -> int:
     """Pixels much finer than the samples are averaged first, so that every one of them counts."""
     return max(round(step_m / file.mean_pixel_m), 1)
-
-
-def _rim(values: FloatArray) -> FloatArray:
-    return np.concatenate([values[0], values[-1], values[:, 0], values[:, -1]])
-
-
-def _may_touch(file: RasterFile, east: FloatArray, north: FloatArray, step_m: float) -> bool:
-    rows, columns = file.pixels(east, north)
-    margin = 2 * _merged_pixels(file, step_m)
-    return not (
-        min(rows.max(), columns.max()) < -margin
-        or rows.min() > file.height + margin
-        or columns.min() > file.width + margin
-    )

@@ -2,6 +2,7 @@
 
 import math
 import warnings
+import zipfile
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -24,6 +25,7 @@ _SIDECARS = {
     *(".xml", ".ovr", ".msk", ".aux", ".prj", ".tfw", ".hdr", ".dbf", ".cpg", ".clr", ".stx"),
     *(".qml", ".txt", ".md", ".csv", ".json", ".pdf", ".part", ".tmp"),
 }
+_ZIPPED_RASTERS = (".tif", ".tiff", ".hgt", ".asc", ".bil", ".img")
 _SURVEY_PIXELS = 1024
 
 
@@ -74,9 +76,6 @@ class RasterFile:
 
     def pixels(self, east: FloatArray, north: FloatArray) -> tuple[FloatArray, FloatArray]:
         """Fractional rows and columns, from the corner, of positions in the file's own CRS."""
-        if self.is_geographic:
-            middle = self.transform.c + self.transform.a * self.width / 2
-            east = wrap_longitude(east, middle)
         inverse = ~self.transform
         return (
             inverse.d * east + inverse.e * north + inverse.f,
@@ -95,7 +94,11 @@ class RasterFile:
         """The distinct values among up to a million pixels spread over the region."""
         extent = grid.boundary.envelope
         outline = shapely.get_coordinates(shapely.segmentize(extent, extent.length / 100))
-        rows, columns = self.pixels(*reproject(grid.crs, self.crs, *outline.T))
+        east, north = reproject(grid.crs, self.crs, *outline.T)
+        if self.is_geographic:
+            middle = self.transform.c + self.transform.a * self.width / 2
+            east = wrap_longitude(east, middle)
+        rows, columns = self.pixels(east, north)
         top, bottom = np.clip([rows.min(), rows.max() + 1], 0, self.height).astype(int)
         left, right = np.clip([columns.min(), columns.max() + 1], 0, self.width).astype(int)
         if top == bottom or left == right:
@@ -119,7 +122,7 @@ def _opened(path: Path) -> Iterator[rasterio.DatasetReader]:
     try:
         with rasterio.open(_gdal_name(path)) as source:
             yield source
-    except RasterioError as error:
+    except (RasterioError, zipfile.BadZipFile, OSError) as error:
         raise InputError(
             f"{path} cannot be read as a raster ({error.__cause__ or error}). Download it "
             "again, or narrow the pattern so that it matches rasters only."
@@ -128,10 +131,14 @@ def _opened(path: Path) -> Iterator[rasterio.DatasetReader]:
 
 def _gdal_name(path: Path) -> str | Path:
     """GDAL looks inside a zipped SRTM tile by itself, and inside other archives when told."""
-    name = path.name.lower()
-    if name.endswith(".zip") and not name.endswith(".hgt.zip"):
-        return f"/vsizip/{path.absolute().as_posix()}"
-    return path
+    if path.suffix.lower() != ".zip" or path.name.lower().endswith(".hgt.zip"):
+        return path
+    with zipfile.ZipFile(path) as archive:
+        members = [name for name in archive.namelist() if name.lower().endswith(_ZIPPED_RASTERS)]
+    members = [name for name in members if not name.startswith("__MACOSX/")]
+    if len(members) != 1:
+        raise InputError(f"{path} does not hold exactly one raster. Unzip it, and name the files.")
+    return f"/vsizip/{{{path.absolute().as_posix()}}}/{members[0]}"
 
 
 def _pixel_size_m(path: Path, crs: str, transform: Affine, grid: Grid) -> tuple[float, float]:

@@ -58,9 +58,9 @@ def recognise_table(files: Sequence[RasterFile], codes: FloatArray) -> LandCover
     fitting = {name for name in PACKAGED_TABLES if not packaged_table(name).lacks(codes)}
     if codes.max() <= _LAST_CODE_OF_OTHER_LEGENDS:
         fitting.discard("corine")
-    # The two legends share most codes, but ESA CCI's pixels are 300 m and WorldCover's 10 m.
-    if fitting >= {"esa_cci", "worldcover"} and files[0].pixel_m[1] < _ESA_CCI_PIXEL_M:
-        fitting.discard("esa_cci")
+    # ESA CCI has most of WorldCover's codes too, but its pixels are 300 m.
+    if "worldcover" in fitting and files[0].pixel_m[1] < _ESA_CCI_PIXEL_M:
+        fitting = {"worldcover"}
     if len(fitting) != 1:
         names = ", ".join(f'"{name}"' for name in PACKAGED_TABLES)
         raise InputError(

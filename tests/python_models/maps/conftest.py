@@ -1,0 +1,19 @@
+import numpy as np
+import pytest
+import shapely
+
+from python_models.geography.grid import Grid
+from python_models.maps.engine import MapWriter
+from python_models.terrain.opening import open_rasters
+from tests.landscapes import EAST, NORTH, UTM, hills, write_landscape
+
+
+@pytest.fixture
+def writer(tmp_path):
+    """Maps a disc of hills, whose eastern edge has no elevation, in 16 tiles."""
+    dem = write_landscape(
+        tmp_path / "dem.tif", lambda e, n: np.where(e < 2500, hills(e, n), np.nan)
+    )
+    grid = Grid.covering(shapely.Point(EAST, NORTH).buffer(3000), UTM, 50)
+    terrain = open_rasters(grid, [dem], cache=tmp_path / "cache")
+    return MapWriter(terrain, tmp_path / "cartes é", tmp_path / "tiles", "1", tile_cells=32)
