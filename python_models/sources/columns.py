@@ -143,11 +143,13 @@ class UserTable:
     def times(self, column: int, text: pl.Series | None = None) -> pl.DataFrame:
         """A column of dates or times, as `line`, `clock` and `offset_s`."""
         times = read_times(self.table, column, self.options.date_order, text)
+        if re.search(r"(?i)(^|[\W_])(utc|gmt)[)\]]?$", self.table.header[column]):
+            times = times.with_columns(pl.col("offset_s").fill_null(0))
         return times.with_columns(line=self.table.lines)
 
     def station_ids(self, column: int) -> pl.Series:
         """A column of ids, as typed."""
-        ids = self.table.text(column)
+        ids = self.table.labels(column)
         self.table.refuse(ids.is_null(), column, "should name a station. Fill it in on every row.")
         return ids
 

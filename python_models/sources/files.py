@@ -4,6 +4,7 @@ import copy
 import gzip
 import io
 import re
+import unicodedata
 import zipfile
 import zlib
 from collections.abc import Iterator
@@ -54,9 +55,11 @@ class SourceFile:
 
     def __post_init__(self) -> None:
         start = self.content[:_HEAD_BYTES]
-        encoding = decoding.unicode_encoding(start) or "latin-1"
+        encoding = decoding.unicode_encoding(start) or "utf-8"
+        head = start.decode(encoding, "replace")
+        head = unicodedata.normalize("NFKC", head).lstrip("\ufeff").replace("\r", "\n")
         # Enough to recognise a format by: in lower case, and without quotes.
-        self.head = start.decode(encoding, "replace").lstrip("\ufeff").lower().replace('"', "")
+        self.head = re.sub(r"\Asep=.\s+", "", head.lower().replace('"', ""))
 
     @property
     def name(self) -> str:

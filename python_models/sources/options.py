@@ -83,8 +83,7 @@ class ReadOptions(_Options):
     )
     time_stamp: Literal["start", "end"] | None = Field(
         None,
-        description="The end of its interval that a sub-daily time marks. Default: the format's, "
-        "else start.",
+        description="The end of its interval that a time marks. Default: the format's, else start.",
     )
     date_order: Literal["dmy", "mdy", "ymd"] | None = Field(
         None, description="Order of day, month and year, where the dates leave it open."

@@ -29,7 +29,7 @@ def read_positions(user: UserTable, station_ids: pl.Series) -> pl.DataFrame:
     table = user.table
     rows = pl.DataFrame({"station_id": station_ids, "line": table.lines})
     if (column := user.find("name")) is not None:
-        rows = rows.with_columns(name=table.text(column))
+        rows = rows.with_columns(name=table.labels(column))
     if user.find("latitude") is not None or user.find("longitude") is not None:
         rows = rows.with_columns(
             latitude=_coordinate(user, user.require("latitude")),

@@ -26,7 +26,7 @@ def edition(last_day: object) -> int:
 
 def table_under(text: str, source: str, header: str) -> Table:
     """The table whose header line starts with a pattern. A last row cut short is refused."""
-    match = re.search(rf'(?im)^[#" ]*(?:{header})[" ]*([,;\t]).*', text)
+    match = re.search(rf'(?im)^[#" \xa0]*(?:{header})[" ]*([,;\t]).*', text)
     if match is None:
         raise InputError(
             f"{source} lacks the header of its format. Check `format`, or download it again."
@@ -84,7 +84,7 @@ def repeated_positions(table: Table, rows: pl.DataFrame) -> pl.DataFrame:
     """The positions that NOAA's tables repeat on each row."""
     name = table.find("NAME")
     rows = rows.with_columns(
-        name=pl.lit(None, pl.String) if name is None else table.text(name),
+        name=pl.lit(None, pl.String) if name is None else table.labels(name),
         latitude=measurements(table, "LATITUDE"),
         longitude=measurements(table, "LONGITUDE"),
         elevation_m=measurements(table, "ELEVATION"),

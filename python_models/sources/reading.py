@@ -58,7 +58,7 @@ def read_stations(
 ) -> Records:
     """The positions and sensor heights in a source's `stations` file.
 
-    Given the ids `observed` in the source, only those stations are returned, under those ids.
+    Given the ids `observed` in the source, the stations are returned under those ids.
     """
     file = open_source(path, options.encoding)
     listed = read_station_list(file)

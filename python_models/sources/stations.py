@@ -50,9 +50,10 @@ def read_station_table(file: SourceFile, options: ReadOptions) -> Records:
 
 
 def matched_to(stations: Records, observed: Collection[str], source: str) -> Records:
-    """Give listed stations the ids of the observed ones, and drop those never observed.
+    """Give listed stations the ids of the observed ones.
 
     An id matches as typed, or else without a provider's prefix, leading zeros and letter case.
+    A user's own station that was never observed stays listed; a provider's is dropped.
     """
     listed = set(stations.positions["station_id"])
     by_key: dict[str, list[str]] = {}
@@ -71,6 +72,14 @@ def matched_to(stations: Records, observed: Collection[str], source: str) -> Rec
                 "Write the id as the observations do."
             )
         pairs += [(candidate, station_id) for candidate in candidates]
+    warnings = stations.warnings
+    if observed and not pairs:
+        warnings += (
+            f'{source} lists none of the stations observed, such as "{min(observed)}". '
+            "Write the ids as the observations do.",
+        )
+    if not any(":" in station_id for station_id in (*observed, *listed)):
+        pairs += [(idle, idle) for idle in sorted(listed - {first for first, _ in pairs})]
     ids = pl.DataFrame(pairs, {"station_id": pl.String, "observed": pl.String}, orient="row")
 
     def renamed(rows: pl.DataFrame) -> pl.DataFrame:
@@ -78,7 +87,10 @@ def matched_to(stations: Records, observed: Collection[str], source: str) -> Rec
         return joined.with_columns(station_id="observed").drop("observed")
 
     return replace(
-        stations, positions=renamed(stations.positions), sensors=renamed(stations.sensors)
+        stations,
+        positions=renamed(stations.positions),
+        sensors=renamed(stations.sensors),
+        warnings=warnings,
     )
 
 

@@ -22,8 +22,15 @@ def with_observations(
 ) -> Records:
     """Add rows that have a `line`, `clock` and `offset_s`, as daily or sub-daily observations."""
     series = [name for name in ("station_id", "sensor_height_m") if name in rows]
-    if rows["offset_s"].is_null().all() and (rows["clock"].dt.time().to_physical() == 0).all():
-        return _with_days(records, rows.with_columns(date=pl.col("clock").dt.date()), source)
+    is_midnight = (rows["clock"].dt.time().to_physical() == 0).all()
+    if rows["clock"].n_unique() == 1 and (time_stamp == "end" or not is_midnight):
+        raise InputError(
+            f"{source} has a single time, which does not show how long its interval is. Join it "
+            "to the next file, or write only the date if it holds daily means."
+        )
+    if is_midnight:
+        day = pl.col("clock").dt.date() - pl.duration(days=int(time_stamp == "end"))
+        return _with_days(records, rows.with_columns(date=day), source)
     rows = _with_utc(rows, series, source, time_zone)
     cadences = _cadences(rows)
     if (cadences["cadence_s"].fill_null(_SHORTEST_DAY_S) >= _SHORTEST_DAY_S).all():

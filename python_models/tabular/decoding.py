@@ -17,6 +17,9 @@ _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8",
 }
+_STRAY_BYTE = re.compile("[\udc80-\udcff]")
+# Western words never have four accented letters in a row; other scripts' bytes always do.
+_FOREIGN_RUN = re.compile(r"[^\x00-\x7f\udca0]{4,}")
 _MARKUP = re.compile(r"\s*<(!doctype|html|head|body|title|h1|\?xml|error|!--)", re.IGNORECASE)
 
 
@@ -63,15 +66,15 @@ def unicode_encoding(content: bytes) -> str | None:
 
 def decode(content: bytes, name: str, encoding: str | None = None) -> str:
     """Text with plain line ends. What is not Unicode is Windows-1252, unless `encoding` is set."""
-    declared = unicode_encoding(content) or encoding
+    declared = unicode_encoding(content) or encoding or "utf-8"
     try:
-        text = content.decode(declared or "utf-8")
+        text = content.decode(declared)
     except UnicodeError as error:
-        if declared:
+        if declared != "utf-8":
             raise InputError(
                 f"{name} is not valid {declared} text. Correct `encoding`, or save it as UTF-8."
             ) from error
-        text = content.decode("cp1252", errors="replace")
+        text = _decode_western(content, name)
     text = text.lstrip("\ufeff").rstrip("\x1a")
     if "\0" in text:
         raise InputError(
@@ -88,3 +91,19 @@ def decode(content: bytes, name: str, encoding: str | None = None) -> str:
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     return text
+
+
+def _decode_western(content: bytes, name: str) -> str:
+    """UTF-8 where it is valid and Windows-1252 elsewhere, since edited files mix the two."""
+    text = content.decode("utf-8", "surrogateescape")
+    if b"\0" not in content:
+        for run in _FOREIGN_RUN.finditer(text):
+            if _STRAY_BYTE.search(run[0]):
+                raise InputError(
+                    f"{name}, line {text.count(chr(10), 0, run.start()) + 1} is neither UTF-8 nor "
+                    "Western text. Save the file as UTF-8; for a source, name its code page, as "
+                    'encoding = "cp1251".'
+                )
+    return _STRAY_BYTE.sub(
+        lambda byte: bytes([ord(byte[0]) - 0xDC00]).decode("cp1252", "replace"), text
+    )

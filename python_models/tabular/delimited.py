@@ -41,6 +41,7 @@ def split_table(text: str, source: str, separator: str, header_index: int) -> Ta
     header, rows = split(body, source, separator, header_index + 1)
     cells, lines = rows.drop("line", "excess"), rows["line"]
     excess = rows["excess"].str.strip_chars(separator + " \t") != ""
+    excess &= ~cells.to_series().str.starts_with("# ")
     if excess.any():
         raise InputError(
             f"{source}, line {lines[excess.arg_true()[0]]} has more cells than the "

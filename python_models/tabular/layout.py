@@ -1,6 +1,7 @@
 """Find the header among a table's first rows, and the data beneath it."""
 
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Collection, Sequence
 
@@ -15,9 +16,10 @@ MAX_COLUMNS = 20_000
 Row = Sequence[str]
 
 _LETTER = re.compile(r"[^\W\d]")
+_SUMMARY = re.compile(r"((grand )?totals?|sum|summe|mean|average):?", re.IGNORECASE)
 _UNIT = re.compile(
     r"[(\[].*[)\]]|<.*>|[-%°º]|°[cf]|m|ft|[km]?wh?|hpa|mbar|mm|deg\w*|utc|(yyyy|dd|mm|hh)\W.*"
-    r"|m/s(ec)?|m ?s-1|km/?h|kph|mph|kts?|kn|knots?",
+    r"|m/?s(ec)?|m ?s-1|km/?h|kph|mph|kts?|kn|knots?",
     re.IGNORECASE,
 )
 
@@ -54,18 +56,18 @@ def find_header(rows: Sequence[Row], expect: Collection[str]) -> int | None:
 
 
 def assemble(source: str, header: Row, cells: pl.DataFrame, lines: pl.Series, above: str) -> Table:
-    """Make a table of the rows under a header, less blank rows, comments and repeated headers."""
-    titles = [" ".join(title.split()) for title in header]
+    """Make a table of the rows under a header, less blanks, remarks, totals and repeats of it."""
+    titles = [" ".join(unicodedata.normalize("NFC", title).split()) for title in header]
     titles += [""] * (cells.width - len(titles))
     titles[0] = titles[0].removeprefix("# ")
     cells = cells.select(pl.all().str.strip_chars().replace("", None))
-    first, *rest = (pl.col(name) for name in cells.columns)
-    is_comment = first.str.contains(r"^#(\s|$)")
+    first = pl.nth(0)
+    is_remark = first.str.contains(r"^(#\s|#$|```)").fill_null(False)
     is_header = pl.all_horizontal(
         pl.nth(column).eq_missing(title or None) for column, title in enumerate(titles[:3])
     )
-    is_filled = pl.any_horizontal(first.is_not_null(), *(cell.is_not_null() for cell in rest))
-    keep = cells.select(is_filled & ~is_comment.fill_null(False) & ~is_header).to_series()
+    is_filled = pl.any_horizontal(pl.all().is_not_null())
+    keep = cells.select(is_filled & ~is_remark & ~is_header).to_series()
     if not keep.all():
         cells, lines = cells.filter(keep), lines.filter(keep)
     if cells.height and _is_units(cells.row(0)):
@@ -74,6 +76,8 @@ def assemble(source: str, header: Row, cells: pl.DataFrame, lines: pl.Series, ab
             for title, unit in zip(titles, cells.row(0), strict=True)
         ]
         cells, lines = cells[1:], lines[1:]
+    if cells.height > 1 and _SUMMARY.fullmatch(cells[-1, 0] or ""):
+        cells, lines = cells[:-1], lines[:-1]
     if cells.is_empty():
         raise InputError(
             f"{source} has no rows of data under a header. Save or download it again, or remove it."
@@ -84,7 +88,7 @@ def assemble(source: str, header: Row, cells: pl.DataFrame, lines: pl.Series, ab
 def _is_units(row: Row) -> bool:
     cells = [cell for cell in row if cell and cell != "-"]
     units = sum(bool(_UNIT.fullmatch(cell)) for cell in cells)
-    return units > len(cells) / 2 and not any(cell[0].isdigit() for cell in cells)
+    return (not cells or units > len(cells) / 2) and not any(cell[0].isdigit() for cell in cells)
 
 
 def check_width(width: int, source: str) -> None:

@@ -27,6 +27,7 @@ BLANKS = (
 _EITHER = r"^[-+]?[1-9]\d{0,2}MARK\d{3}$"
 _DECIMAL = r"^[-+]?(\d*|[1-9]\d{0,2}(GROUP\d{3})+)MARK\d+([eE][-+]?\d+)?$"
 _GROUPED = r"^[-+]?[1-9]\d{0,2}(GROUP\d{3})+(MARK\d*)?$"
+_CODE = re.compile(r"[-+]?[0-9]+([.,][0-9]+)?")
 _OTHER_MARK = {".": ",", ",": "."}
 _EVIDENCE_ROWS = 2000
 
@@ -50,10 +51,8 @@ def read_numbers(
         table.refuse(is_bad, column, f"is not a number. {cure}")
     if decimal is None and is_plain and _matches(text.head(_EVIDENCE_ROWS), _EITHER, ".").any():
         _decimal_mark(table, column, text)
-    if missing:
-        codes = _convert(pl.Series([str(marker) for marker in missing]), ".").drop_nulls()
-        values = values.set(values.is_in(codes.to_list()).fill_null(False), None)
-    return values
+    codes = [float(code.replace(",", ".")) for code in map(str, missing) if _CODE.fullmatch(code)]
+    return values.replace(list(set(codes)), None) if codes else values
 
 
 def _tidy(text: pl.Series) -> pl.Series:

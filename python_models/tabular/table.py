@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import polars as pl
 
@@ -16,9 +17,11 @@ def name_key(name: str) -> str:
     return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", name).casefold()))
 
 
-def name_keys(name: str) -> set[str]:
+@lru_cache(maxsize=4096)
+def name_keys(name: str) -> frozenset[str]:
     """The keys a column answers to: with and without a unit in brackets."""
-    return {name_key(name), name_key(_BRACKETS.sub("", name))} - {""}
+    bare = _BRACKETS.sub("", unicodedata.normalize("NFKD", name))
+    return frozenset({name_key(name), name_key(bare)} - {""})
 
 
 @dataclass(frozen=True)
@@ -39,8 +42,9 @@ class Table:
         """The column with the first of these names, whatever its case, punctuation or unit."""
         keys = [name_keys(title) for title in self.header]
         for name in names:
+            key = name_key(name)
             found = [column for column, title in enumerate(self.header) if title == name] or [
-                column for column, known in enumerate(keys) if name_key(name) in known
+                column for column, known in enumerate(keys) if key in known
             ]
             if any(not self.text(other).equals(self.text(found[0])) for other in found[1:]):
                 titles = " and ".join(f'"{self.header[column]}"' for column in found)
@@ -69,6 +73,10 @@ class Table:
     def text(self, column: int) -> pl.Series:
         """One column's cells."""
         return self.cells.to_series(column)
+
+    def labels(self, column: int) -> pl.Series:
+        """A column of names or ids, with accents and spaces stored in one way, to match."""
+        return self.text(column).str.normalize("NFC").str.replace_all("\u00a0", " ", literal=True)
 
     def filter(self, keep: pl.Series) -> "Table":
         """The rows where `keep` is true."""

@@ -1,5 +1,6 @@
 """Dates and times from text cells, however they are spelt."""
 
+import re
 from datetime import date, timedelta
 
 import polars as pl
@@ -32,6 +33,13 @@ _SEPARATED = (
     rf"[-/., ]+(?<c>\d{{4}}|\d{{1,2}})\.?(?:(?:t|,? +|_){_CLOCK})?$"
 )
 _COMPACT = r"^(\d{4})(\d\d)(\d\d)[t _]?"
+_ISO_LAYOUTS = {
+    "00000000": "%Y%m%d",
+    "0000-00-00": "%Y-%m-%d",
+    "0000-00-00 00:00": "%Y-%m-%d %H:%M",
+    "0000-00-00 00:00:00": "%Y-%m-%d %H:%M:%S",
+    "0000-00-00T00:00:00": "%Y-%m-%dT%H:%M:%S",
+}
 _EARLIEST_YEAR, _LATEST_YEAR = 1700, 2200
 _SPELLING = "Write dates as 2024-01-31, and times as 2024-01-31 13:50."
 
@@ -45,6 +53,14 @@ def read_times(
     """
     text = table.text(column) if text is None else text
     table.refuse(text.is_null(), column, "should hold a date. Fill it in, or delete the row.")
+    if (clock := _read_iso(text)) is not None:
+        return clock.to_frame("clock").with_columns(offset_s=pl.lit(None, pl.Int32))
+    table.refuse(
+        text.str.contains(r"^\d{5}([.,]\d+)?$"),
+        column,
+        "is a spreadsheet's day number, which may count from 1900 or 1904. Format the column as "
+        "dates and save the file again.",
+    )
     spellings = text.unique(maintain_order=True)
     parts = _parts(spellings)
     readings = {name: _read(parts, name) for name in ([order] if order else _orders(parts))}
@@ -66,6 +82,17 @@ def read_times(
     if len(spellings) < len(text):
         known = text.to_frame("text").join(known, "text", how="left", maintain_order="left")
     return known.drop("text")
+
+
+def _read_iso(text: pl.Series) -> pl.Series | None:
+    """The usual case, quickly: every cell in one ISO 8601 layout, without a zone."""
+    layout = _ISO_LAYOUTS.get(re.sub(r"[0-9]", "0", text[0]))
+    if layout is None or text.str.len_bytes().n_unique() > 1:
+        return None
+    clock = text.str.to_datetime(layout, time_unit="us", strict=False)
+    if clock.has_nulls() or not clock.dt.year().is_between(_EARLIEST_YEAR, _LATEST_YEAR).all():
+        return None
+    return clock
 
 
 def _parts(spellings: pl.Series) -> pl.DataFrame:

@@ -45,7 +45,7 @@ _HISTORICAL_PRIORITY = 1_000_000
 
 def recognises(file: SourceFile) -> bool:
     """Every DWD product starts with the same two columns."""
-    return bool(re.match(r"\s*stations_id *[;,\t] *mess_datum *[;,\t]", file.head))
+    return bool(re.search(r"(?m)^ *stations_id *[;,\t] *mess_datum *[;,\t]", file.head))
 
 
 def companion_files(path: Path) -> list[Path]:

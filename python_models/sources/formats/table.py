@@ -7,7 +7,7 @@ import polars as pl
 
 from python_models.errors import InputError
 from python_models.sources.channels import channel_rows, find_channels, height_in
-from python_models.sources.columns import NAMES, UserTable
+from python_models.sources.columns import UNIT, UserTable
 from python_models.sources.files import SourceFile
 from python_models.sources.formats import station_means
 from python_models.sources.options import ReadOptions
@@ -16,6 +16,7 @@ from python_models.sources.records import Records
 from python_models.sources.speeds import in_metres_per_second
 from python_models.sources.timing import with_observations
 from python_models.sources.units import split_unit
+from python_models.tabular.numbers import BLANKS
 
 _TIME_ROLES = ("date", "time", "year", "month", "day", "hour", "minute")
 _STARTS_WITH_DATE = r"^(\d{1,4}[-/.]\w+[-/.]\d|\d{8})"
@@ -36,41 +37,46 @@ def read(file: SourceFile, options: ReadOptions) -> Records:
     """Daily or sub-daily observations; a table with positions and no dates holds station means."""
     user = UserTable.of(file, options)
     user.check_mapping("date", "time", "speed", "gust", "direction")
-    header = user.table.header
     time_columns = _time_columns(user)
     if not time_columns.keys() & {"date", "time", "day"} and station_means.fits(user):
         return station_means.from_table(user)
     times = _times(user, time_columns)
-    speed = user.find("speed")
-    if speed is None:
-        has_heights = any(each.kind == "speed" and each.height_m for each in find_channels(header))
-    else:
-        has_heights = height_in(header[speed]) is not None
-    is_long = speed is not None or has_heights or user.find("station_id") is not None
-    if not is_long and options.station is None:
-        rows = _wide(user, times, set(time_columns.values()))
-        positions = unplaced(rows["station_id"].unique())
-    else:
+    is_long = any(user.find(role) is not None for role in ("speed", "station_id"))
+    has_heights = _has_heights(user)
+    notes = user.table.warnings
+    if is_long or has_heights or options.station:
         rows = times.with_columns(station_id=_station_ids(user, file))
         places = read_positions(user, rows["station_id"]).with_columns(rows["clock"])
         positions = dated_positions(places)
+        rows = rows if has_heights else _long(user, rows)
+    else:
+        rows, left_out = _wide(user, times, time_columns)
+        positions, notes = unplaced(rows["station_id"].unique()), notes + left_out
     if has_heights:
         rows, warnings = channel_rows(user, rows)
     else:
-        rows = rows if "speed" in rows else _long(user, rows)
         rows, warnings = in_metres_per_second(rows, file.name, options.sensor_height_m)
-    records = Records("table", positions=positions, warnings=user.table.warnings + warnings)
+    records = Records("table", positions=positions, warnings=notes + warnings)
     return with_observations(records, rows, file.name, options.time_zone, options.time_stamp)
+
+
+def _has_heights(user: UserTable) -> bool:
+    """Whether the speeds' titles state their heights, as "speed_80m" does."""
+    header, speed = user.table.header, user.find("speed")
+    if speed is not None:
+        return height_in(header[speed]) is not None
+    return any(each.kind == "speed" and each.height_m for each in find_channels(header))
 
 
 def _time_columns(user: UserTable) -> dict[str, int]:
     """The columns that tell the time, by role. A first column of dates needs no usual name."""
     columns = {role: at for role in _TIME_ROLES if (at := user.find(role)) is not None}
     has_date = columns.keys() & {"date", "time"} or {"year", "month", "day"} <= columns.keys()
-    if has_date or user.find("station_id") == 0 or user.table.header[0][:1].isdigit():
+    column = columns.get("day", 0)
+    if has_date or column == user.find("station_id") or user.table.header[column][:1].isdigit():
         return columns
-    if user.table.text(0).head(20).str.contains(_STARTS_WITH_DATE).all():
-        return columns | {"date": 0}
+    if user.table.text(column).head(20).str.contains(_STARTS_WITH_DATE).all():
+        return columns | {"date": column}
     return columns
 
 
@@ -130,25 +136,49 @@ def _long(user: UserTable, rows: pl.DataFrame) -> pl.DataFrame:
     return rows
 
 
-def _wide(user: UserTable, times: pl.DataFrame, time_columns: set[int]) -> pl.DataFrame:
+def _wide(
+    user: UserTable, times: pl.DataFrame, time_columns: dict[str, int]
+) -> tuple[pl.DataFrame, tuple[str, ...]]:
     table = user.table
-    stations = []
+    stations, warnings = [], []
     for column, title in enumerate(table.header):
-        if column in time_columns or (column == 0 and _ROW_NUMBERS.fullmatch(title)):
+        text = table.text(column)
+        if _tells_time(text, column, time_columns) or (
+            column == 0 and _ROW_NUMBERS.fullmatch(title)
+        ):
             continue
         if not title:
-            is_filled = table.text(column).is_not_null()
-            table.refuse(is_filled, column, "has no station above it. Complete the header.")
+            table.refuse(
+                text.is_not_null(), column, "has no station above it. Complete the header."
+            )
             continue
-        if _WEATHER.search(title) or title.lower() in NAMES["direction"]:
+        if _WEATHER.search(title):
             user.require("speed")
-        station_id = pl.lit(split_unit(title)[0].strip())
-        speeds = user.numbers(column)
+        words = text.drop_nulls().str.to_lowercase()
+        is_marker = words.is_in([*BLANKS, *map(str.lower, user.options.missing)])
+        if not is_marker.all() and not words.str.contains(r"^\W?\d").any():
+            warnings.append(
+                f'{table.source}: the column "{title}" has no numbers, and was left out.'
+            )
+            continue
+        # "Jackson MS" is a name; a unit must stand in brackets or after an underscore.
+        has_unit = re.search(r"[)\]]$|_[a-z/]+$", title)
         stations.append(
-            times.with_columns(station_id=station_id, speed=speeds, unit=user.unit(column))
+            times.with_columns(
+                station_id=pl.lit(split_unit(title)[0].strip() if has_unit else title),
+                speed=user.numbers(column),
+                unit=user.unit(column) if has_unit else pl.lit(user.options.unit, UNIT),
+            )
         )
     if not stations:
         raise InputError(
             f"{table.source} has dates but no speeds. Add a speed column, or one per station."
         )
-    return pl.concat(stations)
+    return pl.concat(stations), tuple(warnings)
+
+
+def _tells_time(text: pl.Series, column: int, time_columns: dict[str, int]) -> bool:
+    """Whether a column belongs to the date. DAY, with decimals, is Dayton's."""
+    if column in (time_columns.get("date"), time_columns.get("time")):
+        return True
+    return column in time_columns.values() and not text.str.contains(r"[.,]\d*[1-9]").any()

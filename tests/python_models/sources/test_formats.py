@@ -1,0 +1,302 @@
+"""Each format on a small file of our own, whole and damaged. Every first speed is 5.1 or 10 kn."""
+
+import datetime as dt
+import gzip
+import io
+import os
+import random
+import zipfile
+
+import polars as pl
+import pytest
+
+from python_models.errors import InputError
+from python_models.sources import records as schemas
+from python_models.sources.options import ReadOptions
+from python_models.sources.reading import (
+    companion_files,
+    formats,
+    holds_observations,
+    read_file,
+    read_stations,
+)
+from python_models.tabular import decoding
+
+DWD = (
+    "STATIONS_ID;MESS_DATUM;QN_3;  FX;  FM;QN_4;eor\r\n"
+    "         44;20200228;   10;  12.0;   5.1;    3;eor\r\n"
+    "         44;20200229;-999;-999;-999;    3;eor\r\n"
+)
+DWD_MEMBERS = {
+    "produkt_klima_tag_20200228_20200229_00044.txt": DWD,
+    "Metadaten_Geographie_00044.txt": (
+        "Stations_id;Stationshoehe;Geogr.Breite;Geogr.Laenge;von_datum;bis_datum;Stationsname\n"
+        "    44;   40.00; 52.5000;  8.2500;19700101;        ;Großdorf\n"
+    ),
+    "Metadaten_Geraete_Windgeschwindigkeit_00044.txt": (
+        "Stations_ID;Geberhoehe ueber Grund [m];Von_Datum;Bis_Datum;eor;\n"
+        "44;;19700101;19791231;eor;\n44;9999;19800101;19891231;eor;\n44;12.5;19900101;;eor;\n"
+        "generiert: 01.03.2020\n"
+    ),
+}
+GHCN_CSV = (
+    '"STATION","DATE","LATITUDE","LONGITUDE","ELEVATION","NAME","AWND","AWND_ATTRIBUTES"\n'
+    '"USW00000001","2020-02-28","40.5","-80.5","10.0","A, US","   51",",,W"\n'
+    '"USW00000001","2020-02-29","40.5","-80.5","10.0","A, US","  300",",X,W"\n'
+)
+KNMI = (
+    "# STN   LON(east)   LAT(north)  ALT(m)  NAME\n# 999:  5.250  52.500  -1.50  De Plaats\n"
+    "# STN,YYYYMMDD,DDVEC,FHVEC,   FG,  FXX\n#\n"
+    "  999,20200228,  360,   20,   51,  120\n  999,20200229,    0,     ,     ,     \n"
+)
+NAVARRA = (
+    "Fecha-hora;Temperatura media ºC;Velocidad media viento 2 m m/s;"
+    "Dirección viento 2 m (MODA) sector;Velocidad racha máx 2 m m/s;Dirección racha máx 2 m º;\n"
+    "01/02/2020 0:00:00;8.5;5.1;3;12;200;\n02/02/2020 0:00:00;8.5;;;;;\n"
+).encode("latin-1")
+
+
+def zipped(members, method=zipfile.ZIP_DEFLATED):
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w", method) as archive:
+        for name, text in members.items():
+            archive.writestr(zipfile.ZipInfo(name), text.encode("latin-1"), method)
+    return buffer.getvalue()
+
+
+def saved(method):
+    buffer = io.BytesIO()
+    getattr(pl.DataFrame({"date": [dt.date(2020, 2, 28)], "speed": [5.1]}), method)(buffer)
+    return buffer.getvalue()
+
+
+SAMPLES = [
+    ("dwd", DWD),
+    ("dwd", zipped(DWD_MEMBERS)),
+    ("dwd", "STATIONS_ID;MESS_DATUM;QN_3;F;D;eor\n44;2020022800;1;5.1;990;eor\n"),
+    ("knmi", KNMI),
+    ("knmi", zipped({"etmgeg_999.txt": KNMI}, zipfile.ZIP_STORED)),
+    ("knmi", gzip.compress(b"# STN,YYYYMMDD,HH,DD,FH,FF\n999,20200228,24,990,51,70\n", mtime=0)),
+    (
+        "met_eireann",
+        "Station Name: A\nStation Height: 9 M\nLatitude:53.5  ,Longitude: -9.5\n\n"
+        "date,ind,wdsp,ind,hg\n28-feb-2020,0,10,0,20\n29-feb-2020,0, ,0, \n",
+    ),
+    (
+        "gsod",
+        '"STATION","DATE","LATITUDE","LONGITUDE","WDSP","WDSP_ATTRIBUTES","GUST"\n'
+        '"01000099999","2020-02-28","60.5","5.5"," 10.0","24","999.9"\n',
+    ),
+    ("ghcn", GHCN_CSV),
+    ("ghcn", "USW00000001202002AWND   51  W  300 XW" + "-9999   " * 29 + "\n"),
+    ("meteo_navarra", NAVARRA),
+    (
+        "triton",
+        "Logger Serial Number: 1\nDate and Time;40m Wind Speed;Quality (Station Height 40m)\n"
+        "28.02.2020 00:00;5,1;95\n28.02.2020 00:10;6;20\n",
+    ),
+    (
+        "windcube",
+        "HeaderSize=3\nGPS Location=Lat:33.5S, Long:70.5W\ntimezone=UTC-3\n"
+        "Timestamp (end of interval)\t40m Wind Speed (m/s)\t40m Data Availability (%)\n"
+        "2020/02/28 00:10\t5.1\t100\n2020/02/28 00:20\tNaN\t0\n",
+    ),
+    (
+        "zephir",
+        "Unit: 1,Time sync: UTC +0 hrs,ZephIR window height above ground: 1.0m\n"
+        "Reference,Time and Date,GPS,Horizontal Wind Speed (m/s) at 39m\n"
+        "1,28/02/2020 00:00:00,50.5 4.5,5.100\n2,28/02/2020 00:10:00,50.5 4.5,9999.000\n",
+    ),
+    (
+        "campbell",
+        '"TOA5","hill","CR1000"\n"TIMESTAMP","RECORD","WS_S_WVT","WindDir_D1_WVT","WindDir_SD1_WVT"\n'
+        '"TS","RN","knots","Deg","Deg"\n"","","WVc","WVc","WVc"\n'
+        '"2020-02-28 00:10:00",0,10,200,9\n"2020-02-28 00:20:00",1,"NAN",200,9\n',
+    ),
+    (
+        "windographer",
+        "Created 1-3-2020 by Windographer 4\nLatitude = S 33.5\nLongitude = W 70.5\n"
+        "Elevation = 9 m\n\nDate/Time\tSpeed 40 m [m/s]\n"
+        "2020-02-28 00:00\t5.1\n2020-02-28 00:10\t9999\n",
+    ),
+    ("station_means", "station_id,name,lat,lon,z0,mean_speed_ms\na,A,50°30'N,4.5,0.1,5.1\n"),
+    ("table", "date;a;b\n28.02.2020;5,1;\n29.02.2020;4;3\n"),
+    (
+        "table",
+        'id,time,height,speed,gust,dir,lat,lon\n"a",2020-02-28T01:00+01:00,10,5.1,9,N,50,4\n'
+        "a,2020-02-28T02:00+01:00,10,6,9,10,50,4\n",
+    ),
+    ("table", saved("write_excel")),
+    ("table", saved("write_parquet")),
+]
+SAMPLES = [(name, each.encode() if isinstance(each, str) else each) for name, each in SAMPLES]
+IDS = [name for name, _ in SAMPLES]
+
+
+def test_every_format_has_a_sample():
+    assert set(IDS) == set(formats())
+
+
+@pytest.mark.parametrize(("name", "content"), SAMPLES, ids=IDS)
+def test_a_format_is_told_by_content(read, name, content):
+    records = read(content, "no hint é.dat")
+    speeds = [*records.daily["speed_ms"], *records.subdaily["speed_ms"]]
+    assert records.format == name
+    assert [*speeds, *records.means["mean_speed_ms"]][0] in (5.1, pytest.approx(5.144, abs=5e-4))
+    assert_keeps_the_contract(records)
+
+
+def assert_keeps_the_contract(records):
+    for name, key in (("daily", "date"), ("subdaily", "time_utc"), ("means", "station_id")):
+        rows = getattr(records, name)
+        assert rows.schema == getattr(schemas, name.upper())
+        assert rows.n_unique(list({"station_id", "sensor_height_m", key})) == rows.height
+        assert set(rows["station_id"]) <= set(records.positions["station_id"].drop_nulls())
+        assert not rows[key].has_nulls()
+    for rows in (records.daily, records.subdaily):
+        assert rows["speed_ms"].is_finite().all() and not rows["is_failed"].has_nulls()
+        assert rows["direction_deg"].is_between(0, 360, "left").all()
+    assert (records.subdaily["interval_s"].fill_null(0) > 0).all()
+    assert (records.positions.schema, records.sensors.schema) == (
+        schemas.POSITIONS,
+        schemas.SENSORS,
+    )
+
+
+def mutated(content, rng):
+    pieces = [*b',;\t\n"-.:0 9eN#\xff\0'.decode("latin-1"), "1e999", "9" * 25, "nan", "Ù£", "Â²"]
+    for _ in range(rng.randint(1, 3)):
+        at = rng.randrange(len(content) + 1)
+        piece = rng.choice(pieces).encode("latin-1")
+        content = rng.choice(
+            [
+                content[:at],
+                content[:at] + piece + content[at:],
+                content[:at] + piece + content[at + len(piece) :],
+                content[:at] + content[at + rng.randint(1, 12) :],
+                content[:at] + content[rng.randrange(at + 1) :],
+            ]
+        )
+    return content
+
+
+@pytest.mark.parametrize("index", range(len(SAMPLES)), ids=IDS)
+def test_damage_gives_sound_records_or_our_own_error(write, index):
+    """Set FUZZ_ROUNDS for a longer search."""
+    name, content = SAMPLES[index]
+    for seed in range(int(os.environ.get("FUZZ_ROUNDS", "6"))):
+        rng = random.Random(seed * len(SAMPLES) + index)
+        if content == zipped(DWD_MEMBERS) and seed % 2:
+            member = rng.choice(list(DWD_MEMBERS))
+            text = mutated(DWD_MEMBERS[member].encode("latin-1"), rng).decode("latin-1")
+            path = write(zipped(DWD_MEMBERS | {member: text}))
+        else:
+            path = write(mutated(content, rng))
+        options = ReadOptions(
+            format=rng.choice([None, name, name, rng.choice(IDS)]),
+            time_zone=rng.choice([None, "Europe/Madrid"]),
+        )
+        reader = read_stations if name == "station_means" and seed % 2 else read_file
+        try:
+            assert_keeps_the_contract(reader(path, options))
+        except InputError as error:
+            assert path.name in str(error)
+
+
+def test_dwd_metadata_is_the_same_zipped_or_not(read, write):
+    records = read(zipped(DWD_MEMBERS))
+    assert records.positions.rows() == [
+        ("dwd:00044", "Großdorf", 52.5, 8.25, 40, None, dt.date(1970, 1, 1), None)
+    ]
+    assert records.sensors["sensor_height_m"].to_list() == [None, None, 12.5]
+    assert records.daily["speed_ms"].to_list() == [5.1, None]
+    product, *metadata = (write(text.encode("latin-1"), name) for name, text in DWD_MEMBERS.items())
+    unzipped = read_file(product, ReadOptions())
+    assert unzipped.positions.equals(records.positions) and unzipped.sensors.equals(records.sensors)
+    assert companion_files(product) == metadata
+    assert [holds_observations(path) for path in (product, *metadata)] == [True, False, False]
+
+
+def test_a_resaved_dwd_file_reads_like_the_original(read):
+    assert read(DWD.replace(" ", "").replace(".", ",")).daily.equals(read(DWD).daily)
+
+
+def test_dwd_historical_beats_recent_and_a_later_edition_beats_an_earlier(read):
+    later = DWD.replace("20200229", "20210301")
+    editions = [
+        (DWD, "a_akt.txt"),
+        (later, "a_akt.txt"),
+        (DWD, "a_hist.txt"),
+        (later, "a_hist.txt"),
+    ]
+    priorities = [read(*each).priority for each in editions]
+    assert priorities == sorted(set(priorities))
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        (b"", "is empty"),
+        (b"\n<html><body>503 Service Unavailable</body></html>", "error page"),
+        (zipped(DWD_MEMBERS)[:300], "truncated"),
+        (zipped({"a.txt": DWD}, zipfile.ZIP_STORED).replace(b"5.1", b"6.1"), "damaged"),
+        (zipped({"a.csv": DWD, "b.csv": DWD}), "2 data files"),
+        (DWD[: DWD.index("5.1") + 1], "line 2 ends early"),
+        (DWD.replace("20200229", "20200230"), "line 3: .* is not a date"),
+        (DWD.replace("  FM", " RSK"), "without mean wind speed"),
+    ],
+)
+def test_an_unreadable_file_names_the_cause(read, content, cause):
+    with pytest.raises(InputError, match=cause):
+        read(content)
+
+
+@pytest.mark.parametrize("content", [zipped({"a.txt": DWD}), gzip.compress(DWD.encode(), mtime=0)])
+def test_an_archive_beyond_the_limit_is_refused(read, monkeypatch, content):
+    monkeypatch.setattr(decoding, "MAX_UNPACKED_BYTES", 50)
+    with pytest.raises(InputError, match="unpacks to more than the limit"):
+        read(content)
+
+
+def test_member_names_never_become_paths(read, tmp_path):
+    records = read(zipped({"../escaped.txt": DWD}), "a.zip")
+    assert records.daily.height == 2
+    assert list(tmp_path.iterdir()) == [tmp_path / "a.zip"]
+    assert not (tmp_path.parent / "escaped.txt").exists()
+
+
+def test_knmi_script_replies_carry_positions(read):
+    records = read(KNMI)
+    assert records.positions.row(0)[:5] == ("knmi:999", "De Plaats", 52.5, 5.25, -1.5)
+    assert records.daily["direction_deg"].to_list() == [0, None]
+
+
+def test_a_station_without_wind_is_listed_and_withdraws_nothing(read):
+    for content in (KNMI.replace("  FG", "  TG"), GHCN_CSV.replace("AWND", "PRCP")):
+        records = read(content)
+        assert (records.positions.height, records.daily.height) == (1, 0)
+
+
+def test_any_ghcn_quality_flag_fails_a_value(read):
+    for name, content in SAMPLES:
+        if name == "ghcn":
+            assert read(content).daily["is_failed"][:2].to_list() == [False, True]
+
+
+def test_ghcn_with_decimals_needs_its_unit(read):
+    content = GHCN_CSV.replace("   51", "11.41")
+    with pytest.raises(InputError, match="Climate Data Online"):
+        read(content)
+    assert read(content, unit="mph").daily["speed_ms"][0] == pytest.approx(5.1, abs=0.001)
+
+
+def test_navarra_takes_height_from_the_header_and_the_station_from_the_name(read):
+    row = read(NAVARRA, "aoiz_2020.csv").daily.row(0)
+    assert row == ("navarra:aoiz", dt.date(2020, 2, 1), 2, 5.1, 12, None, False)
+
+
+def test_southern_and_western_preambles(read):
+    samples = dict(SAMPLES)
+    for name in ("windcube", "windographer"):
+        assert read(samples[name]).positions.row(0)[2:4] == (-33.5, -70.5)
+    assert read(samples["windcube"]).subdaily["time_utc"][0] == dt.datetime(2020, 2, 28, 3)
