@@ -83,7 +83,15 @@ class _Record:
     values: list[pl.DataFrame] = field(default_factory=list)
     summary: list[dict[str, Any]] = field(default_factory=list)
 
-    def apply(self, row: int, step: str, after_ms: FloatArray, note: str, **trace: Any) -> None:
+    def apply(
+        self,
+        row: int,
+        step: str,
+        after_ms: FloatArray,
+        note: str,
+        is_complete: bool = True,
+        **trace: Any,
+    ) -> None:
         """Each item of `trace` has one entry per day of the period."""
         key = {"station_id": self.network.station_ids[row]}
         before_ms = self.speeds_ms[row].copy()  # Polars would share the row overwritten below
@@ -100,13 +108,14 @@ class _Record:
                 "altered_days": len(altered),
                 "mean_before_10m_ms": np.nanmean(before_ms),
                 "mean_after_10m_ms": np.nanmean(after_ms),
+                "is_complete": is_complete,
                 "note": note,
             }
         )
         self.speeds_ms[row] = after_ms
 
     def skip(self, row: int, step: str, note: str) -> None:
-        self.apply(row, step, self.speeds_ms[row].copy(), note)
+        self.apply(row, step, self.speeds_ms[row].copy(), note, is_complete=False)
 
 
 def _fill(record: _Record, neighbours: list[list[Neighbour]]) -> None:
@@ -122,7 +131,7 @@ def _fill(record: _Record, neighbours: list[list[Neighbour]]) -> None:
         )
         left = np.isnan(filled_ms).sum()
         note = f"{left} days stay missing: no well-correlated neighbour" if left else "No gaps left"
-        record.apply(row, "gap_filling", filled_ms, note, donor_station_ids=names)
+        record.apply(row, "gap_filling", filled_ms, note, not left, donor_station_ids=names)
 
 
 def _homogenise(

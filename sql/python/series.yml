@@ -36,6 +36,7 @@ sources:
           - {name: altered_days, data_type: integer, description: Days that the step filled or altered.}
           - {name: mean_before_10m_ms, data_type: double, description: Mean speed at 10 m before the step.}
           - {name: mean_after_10m_ms, data_type: double, description: Mean speed at 10 m after the step.}
+          - {name: is_complete, data_type: boolean, description: The step had the neighbours and years that it needed.}
           - {name: note, data_type: varchar, description: "What the step found, or why it could not act."}
 
       - name: daily_shear
@@ -50,19 +51,6 @@ sources:
           - {name: fallback_reason, data_type: varchar, description: "`no_upper_air`, `no_elevation`, `near_850_hpa` or `calm`; otherwise null."}
           - {name: speed_850_ms, data_type: double, description: Mean speed at 850 hPa above the station that day (UTC).}
           - {name: height_850_m, data_type: double, description: Mean height of that level above the station's ground.}
-
-      - name: shear_summary
-        description: One row per included station, saying which exponent lifted its wind.
-        columns:
-          - {name: station_id, data_type: varchar, description: The station.}
-          - {name: method, data_type: varchar, description: "`daily_850_hpa` if any day has an exponent of its own, else `fixed`."}
-          - {name: mean_exponent, data_type: double, description: Mean of the exponents used.}
-          - {name: own_exponent_days, data_type: integer, description: Days with an exponent from the 850 hPa wind.}
-          - {name: fallback_days, data_type: integer, description: "Days that fell back to the fixed exponent: the sum of the next four. 0 without `[upper_air]`."}
-          - {name: no_upper_air_days, data_type: integer, description: The files do not cover the day or the place.}
-          - {name: no_elevation_days, data_type: integer, description: The station's elevation is unknown.}
-          - {name: near_850_hpa_days, data_type: integer, description: The station is near or above the level.}
-          - {name: calm_days, data_type: integer, description: "It was calm, on the ground or aloft."}
 
       - name: upper_air_percentiles
         description: >-

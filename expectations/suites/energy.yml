@@ -1,0 +1,43 @@
+# The turbine's yield at the stations.
+checks:
+  - table: station_yield
+    has_described_columns: true
+    identify_by: [station_id, method]
+    expectations:
+      - type: expect_compound_columns_to_be_unique
+        description: There is one row per station and method
+        column_list: [station_id, method]
+      - type: expect_column_values_to_be_between
+        description: Capacity factors lie within 0 to 1
+        column: capacity_factor
+        min_value: 0
+        max_value: 1.000000001
+      - type: expect_column_pair_values_a_to_be_greater_than_b
+        description: Losses never add energy
+        column_A: gross_yield_mwh
+        column_B: yield_mwh
+        or_equal: true
+        ignore_row_if: either_value_is_missing
+      - type: expect_column_values_to_be_between
+        description: Payback takes time
+        column: payback_years
+        min_value: 0
+        strict_min: true
+
+  - table: station_yield
+    identify_by: [station_id]
+    query: |
+      select station_id, count(method) as methods,
+          count(*) filter (yield_mwh is null and status not in ('no_fit', 'out_of_range')) as unexplained_blanks
+      from {{ ref('station_coverage') }}
+      left join {{ source('python', 'station_yield') }} using (station_id)
+      where is_included group by all order by all
+    expectations:
+      - type: expect_column_values_to_be_between
+        description: Every included station has a yield
+        column: methods
+        min_value: 1
+      - type: expect_column_values_to_be_between
+        description: A missing yield has a status that explains it
+        column: unexplained_blanks
+        max_value: 0

@@ -1,0 +1,15 @@
+select
+    wind.station_id,
+    if(bool_or(not shear.is_fallback), 'daily_850_hpa', 'fixed') as method,
+    round(avg(wind.shear_exponent), 9) as mean_exponent,
+    count(*) filter (not shear.is_fallback) as own_exponent_days,
+    count(*) filter (shear.is_fallback) as fallback_days,
+    count(*) filter (shear.fallback_reason = 'no_upper_air') as no_upper_air_days,
+    count(*) filter (shear.fallback_reason = 'no_elevation') as no_elevation_days,
+    count(*) filter (shear.fallback_reason = 'near_850_hpa') as near_850_hpa_days,
+    count(*) filter (shear.fallback_reason = 'calm') as calm_days
+from {{ ref('analysis_wind') }} as wind
+left join {{ source('python', 'daily_shear') }} as shear
+    on wind.station_id = shear.station_id and wind.date = shear.date
+group by wind.station_id
+order by wind.station_id
