@@ -42,7 +42,7 @@ def turbine(build: Build) -> None:
 
 @step(group="energy", needs=["turbine"], uses=["hub_wind", "int_hub_means", "stations"])
 def station_yield(build: Build) -> None:
-    """Yield, capacity factor and payback per station: from its series, Rayleigh, Weibull, Wakeby."""
+    """Yield, capacity factor and payback per station, from its series and three distributions."""
     from python_models.energy.annual_yield import YieldModel
     from python_models.energy.station_yield import HubWind, station_yields
     from python_models.physics.air_density import Atmosphere

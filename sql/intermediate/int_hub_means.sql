@@ -3,5 +3,7 @@ with hub as (
     where height_m > 0
 )
 
-{{ means_at_heights('hub') }}
+{{ means_at_heights(
+    ref('station_means'), ref('stations'), ref('station_coverage'), 'hub', var('height_exponent')
+) }}
 order by station_id
