@@ -34,10 +34,11 @@ def turbine(build: Build) -> None:
     for fact in ("origin", "rotor_diameter_m", "cut_in_ms", "cut_out_ms"):
         row[fact] = getattr(machine, fact) if isinstance(machine, Turbine) else None
     build.write("turbine", pl.DataFrame([row]))
+    speeds_ms = powers_kw = np.empty(0)
     if isinstance(machine, Turbine):
         speeds_ms = np.arange(round(10 * machine.cut_out_ms) + 11) / 10
         powers_kw = machine.power_kw(speeds_ms)
-        build.write("power_curve", pl.DataFrame({"speed_ms": speeds_ms, "power_kw": powers_kw}))
+    build.write("power_curve", pl.DataFrame({"speed_ms": speeds_ms, "power_kw": powers_kw}))
 
 
 @step(group="energy", needs=["turbine"], uses=["hub_wind", "int_hub_means", "stations"])
