@@ -10,6 +10,10 @@ from pydantic_core import CoreSchema, core_schema
 
 from python_models.errors import InputError
 
+DOWNLOADS_PREFIX = "{downloads}/"
+# What browsers and copying tools call a file until it is whole.
+UNFINISHED_SUFFIXES = {".part", ".partial", ".filepart", ".crdownload", ".tmp"}
+
 
 class Section(BaseModel):
     """A table of the study file. Unknown keys are errors."""
@@ -26,11 +30,18 @@ class Files:
 
     pattern: str
     folder: Path
+    # A pattern such as "**/*.csv" must not take in what windatlas itself wrote.
+    ignored: tuple[Path, ...] = ()
 
     @classmethod
     def __get_pydantic_core_schema__(cls, _: Any, __: GetCoreSchemaHandler) -> CoreSchema:
         def locate(pattern: str, info: ValidationInfo) -> "Files":
-            return cls(pattern, (info.context or {}).get("folder", Path.cwd()))
+            if not info.context:
+                return cls(pattern, Path.cwd())
+            output = info.context["output"]
+            is_download = pattern.startswith(DOWNLOADS_PREFIX)
+            folder = output.downloads if is_download else info.context["folder"]
+            return cls(pattern, folder, (output.latest, output.releases, output.work))
 
         return core_schema.with_info_after_validator_function(
             locate,
@@ -41,9 +52,9 @@ class Files:
         )
 
     def matches(self) -> list[Path]:
-        """The files there are now, sorted. Hidden files and Office lock files do not count."""
+        """The files there are now, sorted. Hidden, lock and unfinished files do not count."""
         # Backslashes are read as separators, so a study written on Windows runs anywhere.
-        pattern = Path(self.pattern.replace("\\", "/")).expanduser()
+        pattern = Path(self.pattern.removeprefix(DOWNLOADS_PREFIX).replace("\\", "/")).expanduser()
         literal = self.folder / pattern
         if literal.is_file():
             return [literal]
@@ -52,11 +63,24 @@ class Files:
         else:
             names = glob.glob(str(pattern), root_dir=self.folder, recursive=True)
             found = [self.folder / name for name in names]
-        return sorted(path for path in found if path.is_file() and not path.name.startswith("~$"))
+        return sorted(filter(self._counts, found))
+
+    def _counts(self, path: Path) -> bool:
+        return (
+            path.is_file()
+            and not path.name.startswith("~$")
+            and path.suffix.lower() not in UNFINISHED_SUFFIXES
+            and not any(path.is_relative_to(folder) for folder in self.ignored)
+        )
 
     def all(self, setting: str) -> list[Path]:
         """The matching files, of which there must be at least one."""
         found = self.matches()
+        if not found and self.pattern.startswith(DOWNLOADS_PREFIX):
+            raise InputError(
+                f'{setting} = "{self.pattern}" matches no file in {self.folder}. '
+                "Run `windatlas fetch` first, with the same --output."
+            )
         if not found:
             raise InputError(
                 f'{setting} = "{self.pattern}" matches no file. Paths are relative to '

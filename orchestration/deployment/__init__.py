@@ -1,0 +1,1 @@
+"""The graph as Dagster sees it: definitions, storage, schedule and sensor."""

@@ -1,0 +1,1 @@
+"""What an asset is, and how it is brought up to date. Dagster decides the order."""

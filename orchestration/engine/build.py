@@ -1,0 +1,170 @@
+"""What an asset is given to work with. Everything it reads is traced."""
+
+import difflib
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, cast
+
+import duckdb
+
+from orchestration.engine.digests import digest
+from orchestration.engine.state import Note
+from orchestration.engine.step import Step
+from orchestration.settings.study import Study
+from orchestration.warehouse.catalog import Table
+from orchestration.warehouse.connection import identifier, transaction
+from orchestration.warehouse.templates import SqlTemplate, tables_read
+from python_models.errors import InputError
+
+if TYPE_CHECKING:
+    import polars as pl
+
+    from orchestration.engine.session import Session
+
+_REQUIRED: Any = object()
+
+
+class _TracedStudy:
+    def __init__(self, build: "Build") -> None:
+        self._build = build
+
+    def __getattr__(self, name: str) -> Any:
+        for key in [name] if name in Study.model_fields else Study.model_fields:
+            self._build.depend_on(f"setting:{key}")
+        return getattr(self._build.session.project.study, name)
+
+
+class Build:
+    """One computation of one asset."""
+
+    def __init__(self, session: "Session", step: Step) -> None:
+        self.session = session
+        self.step = step
+        self.options = session.options
+        self.output = session.project.output.root
+        self.study = cast(Study, _TracedStudy(self))
+        self.warnings: list[str] = []
+        self.trace: dict[str, str] = {}
+        for key in session.declared_inputs(step):
+            self.depend_on(key)
+        self.fingerprint = digest(self.trace)
+
+    @property
+    def connection(self) -> duckdb.DuckDBPyConnection:
+        """The working database itself. What is read through it is not traced."""
+        return self.session.connection
+
+    @property
+    def folder(self) -> Path:
+        """This asset's own folder, empty at first. Its content is published."""
+        folder = self.session.project.output.asset_folder(self.step.name)
+        folder.mkdir(parents=True, exist_ok=True)
+        return folder
+
+    @property
+    def cache(self) -> Path:
+        """A folder that outlives runs."""
+        folder = self.session.project.output.cache
+        folder.mkdir(parents=True, exist_ok=True)
+        return folder
+
+    def depend_on(self, key: str) -> None:
+        if key not in self.trace:
+            self.trace[key] = self.session.current(key)
+
+    def _depend_on_table(self, key: str) -> None:
+        graph, name = self.session.graph, self.step.name
+        producer = graph.producer(key, name)
+        if producer != name:
+            if producer not in graph.ancestors[name]:
+                raise LookupError(f"{name} reads {key}, which is not in its `needs` or `uses`")
+            self.depend_on(f"asset:{producer}")
+
+    def folder_of(self, asset: str) -> Path:
+        """Another asset's files. The folder does not exist if it wrote none."""
+        self._depend_on_table(asset)
+        return self.session.project.output.asset_folder(asset)
+
+    def read(self, query: str, parameters: Sequence[Any] = ()) -> "pl.DataFrame":
+        named = tables_read(self.connection, query)
+        for table in self.session.graph.tables.values():
+            if (table.schema, table.name) in named:
+                self._depend_on_table(table.key)
+        return self.connection.execute(query, parameters).pl()
+
+    def write(self, key: str, frame: "pl.DataFrame") -> None:
+        """Replace one of this asset's tables. The frame has exactly the described columns."""
+        table = self.session.graph.tables[key]
+        described = [column.name for column in table.columns]
+        if key not in self.step.tables or sorted(frame.columns) != sorted(described):
+            raise LookupError(
+                f"{self.step.name} writes {self.step.tables}; it gave {key} the columns "
+                f"{frame.columns}, where {described} are described"
+            )
+        self.create_empty(table)
+        self.append(table, frame.fill_nan(None))
+
+    def append(self, table: Table, frame: "pl.DataFrame") -> None:
+        if frame.height:
+            columns = ", ".join(identifier(column.name) for column in table.columns)
+            self.connection.register("incoming", frame.to_arrow())
+            try:
+                self.connection.execute(
+                    f"insert into {table.relation} select {columns} from incoming"
+                )
+            finally:
+                self.connection.unregister("incoming")
+
+    def drop(self, table: Table) -> None:
+        self.session.drop(table.schema, table.name)
+
+    def create_empty(self, table: Table) -> None:
+        with transaction(self.connection):
+            self.connection.execute(
+                f"create or replace table {table.relation} ({table.definition()});"
+                + table.comments()
+            )
+
+    def render(self, template: SqlTemplate) -> str:
+        def relation(key: str) -> str:
+            self._depend_on_table(key)
+            if key not in self.session.graph.tables:
+                raise InputError(f"{template.origin}: the asset `{key}` is not a table.")
+            return self.session.graph.tables[key].relation
+
+        def variable(name: str, default: Any = _REQUIRED) -> Any:
+            variables = self.session.variables
+            if name not in variables and default is _REQUIRED:
+                near = difflib.get_close_matches(name, variables, n=1, cutoff=0)[0]
+                raise InputError(f"{template.origin}: no var('{name}'). Did you mean '{near}'?")
+            self.depend_on(f"var:{name}")
+            return variables.get(name, default)
+
+        return template.render(relation, variable)
+
+    def render_analysts(self, template: SqlTemplate) -> str:
+        """Render a query from the study's folder, making sure that it hides no dependency."""
+        query = self.render(template)
+        statements = self.connection.extract_statements(query)
+        if [statement.type for statement in statements] != [duckdb.StatementType.SELECT]:
+            raise InputError(f"{template.origin} must hold exactly one SELECT statement.")
+        named = tables_read(self.connection, query)
+        for table in self.session.graph.tables.values():
+            if (table.schema, table.name) in named and table.key not in template.references():
+                raise InputError(
+                    f"{template.origin} names the table {table.name} directly. Write "
+                    f"{{{{ ref('{table.key}') }}}}, so that it is rebuilt when that table changes."
+                )
+        return query
+
+    def warn(self, message: str) -> None:
+        """Tell the user, in this run's summary and in every report until the asset is rebuilt."""
+        if message not in self.warnings:
+            self.warnings.append(message)
+
+    def progress(self, label: str, done: int, total: int) -> None:
+        self.session.progress.advance(label, done, total)
+
+    def notes(self) -> list[Note]:
+        """The warnings and left-out stages of all assets before this one."""
+        return self.session.notes(self.session.graph.ancestors[self.step.name])

@@ -1,0 +1,76 @@
+"""Versions of code, so that an asset is recomputed when, and only when, its code changes."""
+
+import hashlib
+import re
+from collections.abc import Iterable
+from functools import cache
+from importlib.resources import files
+from pathlib import Path
+
+PACKAGES = ("orchestration", "python_models", "expectations", "windatlas_sql", "windatlas_data")
+_IMPORT = re.compile(
+    r"^\s*from ((?:orchestration|python_models|expectations)[\w.]*) import (\([^)]*\)|.*)", re.M
+)
+# Running and publishing decide no result.
+_PLUMBING = ("orchestration.engine", "orchestration.settings")
+
+
+def package_folder(package: str) -> Path:
+    return Path(str(files(package)))
+
+
+def _files_under(folder: Path) -> list[Path]:
+    return [p for p in folder.rglob("*") if "__pycache__" not in p.parts and p.is_file()]
+
+
+def _module_file(module: str) -> Path | None:
+    package, *parts = module.split(".")
+    base = package_folder(package).joinpath(*parts)
+    return next((p for p in (base.with_suffix(".py"), base / "__init__.py") if p.is_file()), None)
+
+
+@cache
+def _parts_of(module: str) -> tuple[frozenset[Path], frozenset[str]]:
+    """The files that make up a module, and the modules of ours that it imports."""
+    source = None if module.startswith(_PLUMBING) else _module_file(module)
+    if source is None:
+        return frozenset(), frozenset()
+    text = source.read_text(encoding="utf-8")
+    imported = set()
+    for origin, names in _IMPORT.findall(text):
+        imported |= {origin, *(f"{origin}.{name}" for name in re.findall(r"\w+", names))}
+    parts = {source}
+    if "windatlas_data" in text:
+        parts.update(_files_under(package_folder("windatlas_data")))
+    # Templates, and modules that are discovered rather than imported, lie beside their user.
+    if re.search(r"pkgutil|importlib\.resources|PackageLoader", text):
+        parts.update(_files_under(source.parent))
+    return frozenset(parts), frozenset(imported)
+
+
+@cache
+def _content_hash(path: Path) -> bytes:
+    return hashlib.sha256(path.read_bytes()).digest()
+
+
+def _hash_of(paths: Iterable[Path]) -> str:
+    return hashlib.sha256(b"".join(sorted(map(_content_hash, paths)))).hexdigest()[:20]
+
+
+@cache
+def code_version(module: str) -> str:
+    """A hash of a module and of all the modules of ours that it imports, however indirectly."""
+    paths: set[Path] = set()
+    waiting, seen = [module], {module}
+    while waiting:
+        parts, imported = _parts_of(waiting.pop())
+        paths |= parts
+        waiting.extend(imported - seen)
+        seen |= imported
+    return _hash_of(paths)
+
+
+@cache
+def installation_version() -> str:
+    """A hash of everything that windatlas installs."""
+    return _hash_of(path for name in PACKAGES for path in _files_under(package_folder(name)))

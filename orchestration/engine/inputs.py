@@ -1,0 +1,98 @@
+"""What a run depends on outside the warehouse: settings, the files they name, and code."""
+
+import time
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from pydantic import BaseModel
+
+from orchestration.engine.code_version import installation_version
+from orchestration.engine.digests import FileDigests, digest, stamp
+from orchestration.progress import Progress
+from orchestration.project import Project
+from orchestration.settings.base import Files
+from python_models.sources.reading import companion_files
+
+
+def _named_files(value: Any) -> Iterator[Files]:
+    if isinstance(value, Files):
+        yield value
+    elif isinstance(value, BaseModel):
+        for name in type(value).model_fields:
+            yield from _named_files(getattr(value, name))
+    elif isinstance(value, tuple | list):
+        for item in value:
+            yield from _named_files(item)
+
+
+def _paths(files: Files) -> list[Path]:
+    matches = files.matches()
+    return sorted({*matches, *(other for path in matches for other in companion_files(path))})
+
+
+def shown_path(path: Path, folder: Path) -> str:
+    """A path as the study would name it, so that moving the study changes nothing."""
+    return (path.relative_to(folder) if path.is_relative_to(folder) else path).as_posix()
+
+
+def input_stamps(project: Project) -> dict[str, list[int] | None]:
+    """A cheap look at every input, which reads no file."""
+    paths = [path for files in _named_files(project.study) for path in _paths(files)]
+    own = [project.study_file, *project.model_files, *project.suite_files]
+    return {str(path): stamp(path) for path in [*own, *paths]}
+
+
+def wait_until_settled(project: Project, quiet_s: float, progress: Progress) -> None:
+    """Return once no input has changed for a while, so that no half-copied file is read."""
+    stamps = input_stamps(project)
+    changed_ns = max((max(found[1:3]) for found in stamps.values() if found), default=0)
+    pause = min(quiet_s, quiet_s - (time.time_ns() - changed_ns) / 1e9)
+    while pause > 0:
+        time.sleep(pause)
+        before, stamps = stamps, input_stamps(project)
+        if stamps == before:
+            return
+        progress.enter("settle", "Waiting for files that are still being written")
+        pause = quiet_s
+
+
+class Inputs:
+    """Digests of a study's inputs, each as it was when first asked for."""
+
+    def __init__(self, project: Project) -> None:
+        self._project = project
+        self.files = FileDigests(project.output.work / "file_digests.json")
+        self._hashes: dict[Files, dict[str, str | None]] = {}
+
+    def look_again(self) -> None:
+        self._hashes.clear()
+
+    def _hashes_of(self, value: Any) -> dict[str, str | None]:
+        hashes = {}
+        for files in _named_files(value):
+            if files not in self._hashes:
+                self._hashes[files] = {
+                    shown_path(path, files.folder): self.files.of(path) for path in _paths(files)
+                }
+            hashes.update(self._hashes[files])
+        return hashes
+
+    def setting(self, key: str) -> str:
+        """The digest of a top-level key or section, with the content of the files it names."""
+        study = self._project.study
+        value = getattr(study, key, None)
+        return digest(study.model_dump(mode="json", include={key}), self._hashes_of(value))
+
+    def file_hashes(self) -> dict[str, str | None]:
+        """SHA-256 of every input file."""
+        project = self._project
+        own = [*project.model_files, *project.suite_files]
+        return self._hashes_of(project.study) | {
+            shown_path(path, project.folder): self.files.of(path) for path in own
+        }
+
+    def everything(self) -> str:
+        """One digest that changes when any result might."""
+        settings = self._project.study.model_dump(mode="json")
+        return digest(settings, self.file_hashes(), installation_version())

@@ -1,0 +1,192 @@
+"""One run's hold on the working database: decides what is stale, and rebuilds it."""
+
+import shutil
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from orchestration.engine.build import Build
+from orchestration.engine.code_version import installation_version
+from orchestration.engine.digests import digest
+from orchestration.engine.graph import Graph
+from orchestration.engine.inputs import Inputs
+from orchestration.engine.options import RunOptions
+from orchestration.engine.state import AssetState, Note, StateStore
+from orchestration.engine.step import GROUPS, LeftOut, Step
+from orchestration.progress import Progress
+from orchestration.project import Project
+from orchestration.releases.store import find_published, latest_release
+from orchestration.warehouse.connection import identifier, open_working
+from orchestration.warehouse.variables import sql_variables
+from python_models.errors import InputError
+
+# These sections say when to run and what to keep; no result depends on them.
+_OPERATIONAL_SETTINGS = {"schedule", "releases", "fetch"}
+
+
+class Session:
+    """The caller holds the run lock from before this is made until after it is closed."""
+
+    def __init__(
+        self, project: Project, graph: Graph, options: RunOptions, progress: Progress
+    ) -> None:
+        self.project, self.graph, self.options, self.progress = project, graph, options, progress
+        self.inputs = Inputs(project)
+        self.variables = sql_variables(project.study)
+        self.connection = open_working(project.output)
+        self._store = StateStore(self.connection)
+        self.states = self._store.states
+        self.recomputed: list[str] = []
+        self.error: BaseException | None = None
+        for name in self.states.keys() - graph.steps.keys():
+            self._remove(name)
+
+    def close(self) -> None:
+        self.connection.close()
+
+    @contextmanager
+    def database_at_rest(self) -> Iterator[Path]:
+        """The database as one closed file, fit to be copied."""
+        self.connection.execute("checkpoint")
+        self.connection.close()
+        try:
+            yield self.project.output.database
+        finally:
+            self.connection = open_working(self.project.output)
+            self._store = StateStore(self.connection)
+            self.states = self._store.states
+
+    def declared_inputs(self, step: Step) -> list[str]:
+        keys = [f"code:{step.name}", *(f"asset:{p}" for p in sorted(self.graph.parents[step.name]))]
+        return [*keys, "content:", "latest:"] if step.after_all else keys
+
+    def current(self, key: str) -> str:
+        """The present digest of something an asset may read, named `<kind>:<name>`."""
+        kind, _, name = key.partition(":")
+        match kind:
+            case "code":
+                step = self.graph.steps[name]
+                return digest(step.code_version, [self.graph.tables[t] for t in step.tables])
+            case "asset":
+                return self.states[name].version if name in self.states else ""
+            case "setting":
+                return self.inputs.setting(name)
+            case "var":
+                return digest(self.variables.get(name))
+            case "option":
+                return digest(getattr(self.options, name))
+            case "content":
+                return self.content_digest()
+            case "latest":
+                release = latest_release(self.project.output)
+                return release.id if release else ""
+        return ""
+
+    def content_digest(self) -> str:
+        """Stands for all that a release would hold. Equal digests mean nothing to publish."""
+        names = [name for name, step in self.graph.steps.items() if not step.after_all]
+        return digest(
+            [self.current(f"asset:{name}") for name in names],
+            self.notes(names),
+            [check.digest_text() for checks in self.graph.checks.values() for check in checks],
+            self.project.study.model_dump(mode="json", exclude=_OPERATIONAL_SETTINGS),
+            installation_version(),
+        )
+
+    def is_published(self) -> bool:
+        return find_published(self.project.output, self.content_digest()) is not None
+
+    def notes(self, names: Iterable[str]) -> list[Note]:
+        wanted, notes = set(names), {}
+        for name in (n for n in self.graph.steps if n in wanted and n in self.states):
+            state = self.states[name]
+            for message in state.warnings:
+                notes.setdefault(message, Note(name, "warning", message))
+            if state.left_out_reason:
+                notes.setdefault(state.left_out_reason, Note(name, "left_out", state.left_out_reason))
+        return list(notes.values())
+
+    def is_fresh(self, step: Step) -> bool:
+        """Whether all that an asset read is as it was, and all that it wrote is still there."""
+        state = self.states.get(step.name)
+        folder = self.project.output.asset_folder(step.name)
+        return (
+            state is not None
+            and all(key in state.trace for key in self.declared_inputs(step))
+            and all(self.current(key) == seen for key, seen in state.trace.items())
+            and all((folder / name).is_file() for name in state.files)
+        )
+
+    def materialise(self, step: Step) -> AssetState:
+        """Bring one asset up to date with its parents as they stand."""
+        if missing := sorted(self.graph.ancestors[step.name] - self.states.keys()):
+            raise InputError(
+                f"{step.name} needs {', '.join(missing[:5])}, not built yet. Materialise all assets."
+            )
+        is_forced = step.always or (self.options.prune and step.group == "ingest")
+        if self.is_fresh(step) and not is_forced:
+            return self.states[step.name]
+        self.progress.enter(step.group, GROUPS[step.group])
+        self._store.forget(step.name)
+        shutil.rmtree(self.project.output.asset_folder(step.name), ignore_errors=True)
+        state = self._compute(step)
+        self._store.record(step.name, state)
+        self.recomputed.append(step.name)
+        return state
+
+    def _compute(self, step: Step) -> AssetState:
+        build, reason = Build(self, step), None
+        needed = {self.graph.producer(key, step.name) for key in step.needs}
+        is_left_out = any(self.states[name].is_left_out for name in needed)
+        if not is_left_out:
+            try:
+                step.compute(build)
+            except LeftOut as left_out:
+                is_left_out, reason = True, str(left_out)
+        tables = [self.graph.tables[key] for key in step.tables]
+        folder = self.project.output.asset_folder(step.name)
+        if is_left_out:
+            shutil.rmtree(folder, ignore_errors=True)
+            for table in tables:
+                build.create_empty(table)
+        files = sorted(p.relative_to(folder).as_posix() for p in folder.rglob("*") if p.is_file())
+        stored = [table for table in tables if self._kind(table.schema, table.name) != "view"]
+        contents = {table.key: self._count_and_hash(table.relation) for table in stored}
+        # Files and views are not hashed: they stand for whatever they were made from.
+        made_from = build.trace if files or len(stored) < len(tables) else None
+        return AssetState(
+            trace=build.trace,
+            version=digest(contents, made_from, is_left_out, tables),
+            relations=[f"{table.schema}.{table.name}" for table in tables],
+            files=files,
+            is_left_out=is_left_out,
+            warnings=build.warnings,
+            left_out_reason=reason,
+            row_counts={key: content[0] for key, content in contents.items()},
+        )
+
+    def _count_and_hash(self, relation: str) -> tuple[int, int, list[str]]:
+        """A table that comes out the same leaves the assets after it fresh."""
+        query = f"select count(*), sum(hash(whole_row)) from {relation} as whole_row"
+        count, total = self.connection.execute(query).fetchall()[0]
+        return count, total, self.connection.sql(f"from {relation}").columns
+
+    def _kind(self, schema: str, name: str) -> str | None:
+        found = self.connection.execute(
+            "select 'view' from duckdb_views() where schema_name = $1 and view_name = $2 union all "
+            "select 'table' from duckdb_tables() where schema_name = $1 and table_name = $2",
+            [schema, name],
+        ).fetchone()
+        return found[0] if found else None
+
+    def drop(self, schema: str, name: str) -> None:
+        if kind := self._kind(schema, name):
+            self.connection.execute(f"drop {kind} {identifier(schema)}.{identifier(name)}")
+
+    def _remove(self, name: str) -> None:
+        """Clear away an asset that is no longer in the graph, such as a deleted model."""
+        wanted = {f"{table.schema}.{table.name}" for table in self.graph.tables.values()}
+        for relation in set(self.states[name].relations) - wanted:
+            self.drop(*relation.split("."))
+        shutil.rmtree(self.project.output.asset_folder(name), ignore_errors=True)
+        self._store.forget(name)

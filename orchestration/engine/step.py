@@ -1,0 +1,79 @@
+"""An asset of the graph, and the decorator that makes one from a function."""
+
+import inspect
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from orchestration.engine.code_version import code_version
+
+if TYPE_CHECKING:
+    from orchestration.engine.build import Build
+
+# The groups in the order they run, each with what the user is told when it begins.
+GROUPS = {
+    "ingest": "Reading source files",
+    "staging": "Staging observations",
+    "records": "Finding valid days and coverage",
+    "statistics": "Computing station statistics",
+    "terrain": "Reading region and terrain",
+    "models": "Fitting and cross-validating",
+    "maps": "Mapping",
+    "energy": "Estimating yield",
+    "analysts": "Building the study's own models",
+    "publish": "Reporting and publishing",
+}
+
+
+class LeftOut(Exception):
+    """The study lacks what an asset needs. The message says what would enable it."""
+
+
+@dataclass(frozen=True)
+class Step:
+    """One asset: what it reads, what it writes and how."""
+
+    name: str
+    group: str
+    description: str
+    compute: Callable[["Build"], None]
+    code_version: str
+    tables: tuple[str, ...]
+    needs: tuple[str, ...] = ()
+    uses: tuple[str, ...] = ()
+    always: bool = False
+    after_all: bool = False
+    sql: str | None = None
+
+
+def step(
+    *,
+    group: str,
+    needs: Sequence[str] = (),
+    uses: Sequence[str] = (),
+    tables: Sequence[str] | None = None,
+    always: bool = False,
+    after_all: bool = False,
+) -> Callable[[Callable[["Build"], None]], Step]:
+    """Make an asset of a function, which writes the table of its own name unless `tables` is given.
+
+    `needs` and `uses` name tables or assets. When one that it needs is left out, so is this asset;
+    one that it only uses is then empty. `always` runs it even when nothing has changed, and
+    `after_all` makes it depend on every asset that is not itself marked so.
+    """
+
+    def declare(compute: Callable[["Build"], None]) -> Step:
+        return Step(
+            name=compute.__name__,
+            group=group,
+            description=inspect.getdoc(compute) or "",
+            compute=compute,
+            code_version=code_version(compute.__module__),
+            tables=(compute.__name__,) if tables is None else tuple(tables),
+            needs=tuple(needs),
+            uses=tuple(uses),
+            always=always,
+            after_all=after_all,
+        )
+
+    return declare

@@ -1,0 +1,46 @@
+"""Where things lie in the output folder."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+WAREHOUSE_FILE = "warehouse.duckdb"
+MANIFEST_FILE = "manifest.json"
+
+
+@dataclass(frozen=True)
+class Output:
+    """The one folder that commands write to."""
+
+    root: Path
+
+    @property
+    def latest(self) -> Path:
+        return self.root / "latest"
+
+    @property
+    def releases(self) -> Path:
+        return self.root / "releases"
+
+    @property
+    def downloads(self) -> Path:
+        return self.root / "downloads"
+
+    @property
+    def work(self) -> Path:
+        return self.root / "work"
+
+    @property
+    def database(self) -> Path:
+        return self.work / WAREHOUSE_FILE
+
+    @property
+    def cache(self) -> Path:
+        return self.work / "cache"
+
+    @property
+    def dagster_home(self) -> Path:
+        return self.work / "dagster"
+
+    def asset_folder(self, asset: str) -> Path:
+        """The files that an asset adds to a release."""
+        return self.work / "assets" / asset

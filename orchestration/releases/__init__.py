@@ -1,0 +1,1 @@
+"""Immutable releases, and the pointer to the latest."""

@@ -1,0 +1,1 @@
+"""The DuckDB warehouse: its connection, its SQL models and their descriptions."""

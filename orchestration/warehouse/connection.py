@@ -1,0 +1,93 @@
+"""Opening the working database and the published one."""
+
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import duckdb
+
+from orchestration.output import WAREHOUSE_FILE, Output
+from orchestration.releases.manifest import check_format
+from orchestration.releases.store import latest_release
+from orchestration.version import FORMAT_VERSION
+from python_models.errors import InputError
+
+# An extension would be downloaded at run time.
+_OFFLINE: dict[str, str | bool | int | float | list[str]] = {
+    "autoinstall_known_extensions": False
+}
+SCHEMAS = ("raw", "staging", "intermediate", "meta")
+
+
+def identifier(name: str) -> str:
+    return '"' + name.replace('"', '""') + '"'
+
+
+def literal(text: str) -> str:
+    """For the few statements, such as COMMENT, that take no parameters."""
+    return "'" + text.replace("'", "''") + "'"
+
+
+@contextmanager
+def transaction(connection: duckdb.DuckDBPyConnection) -> Iterator[None]:
+    connection.begin()
+    try:
+        yield
+    except BaseException:
+        connection.rollback()
+        raise
+    connection.commit()
+
+
+def open_working(output: Output) -> duckdb.DuckDBPyConnection:
+    """The private, writable database. The caller holds the run lock."""
+    if not output.database.exists():
+        _restore_from_release(output)
+    # The old storage format opens in analysts' DuckDB 1.x clients.
+    config = {**_OFFLINE, "storage_compatibility_version": "v1.0.0"}
+    try:
+        connection = duckdb.connect(output.database, config=config)
+    except duckdb.IOException as error:
+        raise InputError(
+            f"cannot open the working database: {error}\nIf a program has {output.database} open, "
+            "close it and query latest/warehouse.duckdb instead. If the file is damaged, delete "
+            f"{output.work}: the next run restores it from the latest release."
+        ) from error
+    try:
+        connection.execute("set enable_progress_bar = false")
+        _prepare(connection, output.database)
+    except BaseException:
+        connection.close()
+        raise
+    return connection
+
+
+def _prepare(connection: duckdb.DuckDBPyConnection, path: Path) -> None:
+    with transaction(connection):
+        for schema in SCHEMAS:
+            connection.execute(f"create schema if not exists {schema}")
+        connection.execute(
+            f"create table if not exists meta.format as select {FORMAT_VERSION} as version"
+        )
+    check_format(connection.execute("select version from meta.format").fetchall()[0][0], path)
+
+
+def _restore_from_release(output: Output) -> None:
+    """Start from the published copy, which holds observations whose files may be gone."""
+    partial = output.database.with_suffix(".partial")
+    partial.unlink(missing_ok=True)
+    output.database.with_name(f"{WAREHOUSE_FILE}.wal").unlink(missing_ok=True)
+    if release := latest_release(output):
+        shutil.copyfile(release.folder / WAREHOUSE_FILE, partial)
+    else:
+        # Made under another name, since a database cut off at birth cannot be opened.
+        duckdb.connect(partial, config={"storage_compatibility_version": "v1.0.0"}).close()
+    partial.replace(output.database)
+
+
+def open_published(release_folder: Path) -> duckdb.DuckDBPyConnection:
+    """A release's warehouse, read-only."""
+    connection = duckdb.connect(release_folder / WAREHOUSE_FILE, read_only=True)
+    connection.execute("set autoinstall_known_extensions = false; set enable_progress_bar = false")
+    return connection

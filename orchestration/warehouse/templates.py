@@ -1,0 +1,97 @@
+"""Rendering SQL written in dbt's syntax."""
+
+import json
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import cache
+from typing import Any
+
+import duckdb
+import jinja2
+from jinja2 import nodes
+
+from orchestration.engine.code_version import package_folder
+from orchestration.settings.loading import read_text
+from orchestration.warehouse.catalog import source_key
+from python_models.errors import InputError
+
+_ENVIRONMENT = jinja2.Environment(undefined=jinja2.StrictUndefined)
+
+
+@cache
+def macro_text() -> str:
+    paths = sorted(package_folder("windatlas_sql").glob("macros/*.sql"))
+    return "\n".join(map(read_text, paths))
+
+
+@cache
+def _macros() -> dict[str, Any]:
+    module = _ENVIRONMENT.from_string(macro_text()).module
+    return {name: value for name, value in vars(module).items() if not name.startswith("_")}
+
+
+@dataclass(frozen=True)
+class SqlTemplate:
+    """SQL with `ref`, `source` and `var`. `origin` names it in messages."""
+
+    text: str
+    origin: str
+
+    def references(self) -> tuple[str, ...]:
+        """The tables that it reads, in any of its branches."""
+        try:
+            calls = list(_ENVIRONMENT.parse(self.text).find_all(nodes.Call))
+        except jinja2.TemplateSyntaxError as error:
+            raise InputError(f"{self.origin}, line {error.lineno}: {error.message}") from None
+        keys = []
+        for call in calls:
+            function = getattr(call.node, "name", None)
+            if function not in ("ref", "source"):
+                continue
+            names = [argument.value for argument in call.args if isinstance(argument, nodes.Const)]
+            if len(names) != (1 if function == "ref" else 2):
+                raise InputError(
+                    f"{self.origin}, line {call.lineno}: write the names in quotes, as in "
+                    "ref('stations') or source('raw', 'daily')."
+                )
+            keys.append(names[0] if function == "ref" else source_key(*names))
+        return tuple(dict.fromkeys(keys))
+
+    def render(self, relation: Callable[[str], str], variable: Callable[..., Any]) -> str:
+        try:
+            return _ENVIRONMENT.from_string(self.text).render(
+                _macros(),
+                ref=relation,
+                source=lambda source, table: relation(source_key(source, table)),
+                var=variable,
+                config=lambda **_: "",
+            )
+        except jinja2.TemplateError as error:
+            raise InputError(
+                f"{self.origin}: {error}. Models may use ref(), source() and var()."
+            ) from None
+
+
+def _named_tables(node: Any) -> Iterator[tuple[str, str]]:
+    if isinstance(node, dict):
+        if node.get("type") == "BASE_TABLE":
+            yield node["schema_name"].lower() or "main", node["table_name"].lower()
+        node = list(node.values())
+    if isinstance(node, list):
+        for child in node:
+            yield from _named_tables(child)
+
+
+def _step_names(node: Any) -> Iterator[str]:
+    if isinstance(node, dict):
+        yield from (entry["key"].lower() for entry in node.get("cte_map", {}).get("map", []))
+        node = list(node.values())
+    if isinstance(node, list):
+        for child in node:
+            yield from _step_names(child)
+
+
+def tables_read(connection: duckdb.DuckDBPyConnection, query: str) -> set[tuple[str, str]]:
+    """Schema and name of each table that a query names, its own WITH steps aside."""
+    tree = json.loads(connection.execute("select json_serialize_sql(?)", [query]).fetchall()[0][0])
+    return set(_named_tables(tree)) - {("main", name) for name in _step_names(tree)}
