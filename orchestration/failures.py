@@ -4,6 +4,7 @@ import errno
 import sys
 from enum import IntEnum
 
+from expectations.suite import SuiteError
 from python_models.errors import InputError
 
 
@@ -46,7 +47,7 @@ def explain(error: BaseException) -> tuple[ExitStatus, str | None]:
             "the disk is full. The latest release is untouched. Free some space, or lower "
             "`[releases] keep`, and run again."
         )
-    if isinstance(error, InputError):
+    if isinstance(error, InputError | SuiteError):
         return ExitStatus.BAD_INPUT, str(error)
     duckdb = sys.modules.get("duckdb")
     if isinstance(error, MemoryError) or (duckdb and isinstance(error, duckdb.OutOfMemoryException)):

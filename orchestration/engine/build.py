@@ -142,8 +142,8 @@ class Build:
 
         return template.render(relation, variable)
 
-    def render_analysts(self, template: SqlTemplate) -> str:
-        """Render a query from the study's folder, making sure that it hides no dependency."""
+    def render_checked(self, template: SqlTemplate) -> str:
+        """Render a query that a user may have written, making sure that it hides no dependency."""
         query = self.render(template)
         statements = self.connection.extract_statements(query)
         if [statement.type for statement in statements] != [duckdb.StatementType.SELECT]:

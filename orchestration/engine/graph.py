@@ -19,6 +19,7 @@ from orchestration.warehouse.catalog import Table, packaged_tables, read_tables,
 from orchestration.warehouse.templates import SqlTemplate
 from python_models.errors import InputError
 
+RELEASE_ASSET = "release"
 _YAML = (".yml", ".yaml")
 _GROUP_OF_FOLDER = {"staging": "staging", "intermediate": "records", "marts": "records"}
 
@@ -58,6 +59,7 @@ class Graph:
         for name in declared.keys() - ordinary:
             if self.parents[name] <= ordinary:
                 self.parents[name] |= leaves
+        self.parents[RELEASE_ASSET] |= declared.keys() - ordinary - {RELEASE_ASSET}
 
     def _order(self, declared: dict[str, Step]) -> None:
         parents = {name: sorted(self.parents[name]) for name in sorted(declared)}

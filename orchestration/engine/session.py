@@ -37,7 +37,6 @@ class Session:
         self._store = StateStore(self.connection)
         self.states = self._store.states
         self.recomputed: list[str] = []
-        self.error: BaseException | None = None
         for name in self.states.keys() - graph.steps.keys():
             self._remove(name)
 
@@ -126,12 +125,15 @@ class Session:
         is_forced = step.always or (self.options.prune and step.group == "ingest")
         if self.is_fresh(step) and not is_forced:
             return self.states[step.name]
-        self.progress.enter(step.group, GROUPS[step.group])
+        if not step.always:
+            self.progress.enter(step.group, GROUPS[step.group])
         self._store.forget(step.name)
         shutil.rmtree(self.project.output.asset_folder(step.name), ignore_errors=True)
         state = self._compute(step)
         self._store.record(step.name, state)
         self.recomputed.append(step.name)
+        if step.always and not state.is_left_out:
+            self.inputs.look_again()
         return state
 
     def _compute(self, step: Step) -> AssetState:

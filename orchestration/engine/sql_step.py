@@ -48,7 +48,7 @@ def _build_model(template: SqlTemplate, table: Table, kind: str, build: Build) -
 
 def _build_analysts_model(template: SqlTemplate, table: Table, kind: str, build: Build) -> None:
     try:
-        query = build.render_analysts(template)
+        query = build.render_checked(template)
         described = table.description or f"Built from the study's {Path(template.origin).name}."
         _create(query, replace(table, description=described), kind, build)
     except (duckdb.ProgrammingError, duckdb.DataError, duckdb.NotSupportedError) as error:

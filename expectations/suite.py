@@ -1,0 +1,89 @@
+"""The suite files, and the outcome of running one of their expectations."""
+
+import json
+from dataclasses import dataclass
+from importlib.resources import files
+from pathlib import Path
+from typing import Any
+
+_CHECK_KEYS = {"table", "query", "identify_by", "has_described_columns", "expectations"}
+
+
+class SuiteError(ValueError):
+    """A suite file is wrongly written. The message names the file and the cure."""
+
+
+@dataclass(frozen=True)
+class Check:
+    """Expectations on one table, or on a query that reduces it."""
+
+    suite: str
+    origin: str
+    table: str
+    query: str | None
+    identify_by: tuple[str, ...]
+    has_described_columns: bool
+    expectations: tuple[dict[str, Any], ...]
+
+    def digest_text(self) -> str:
+        """All that decides the outcome, the data aside."""
+        parts = [self.suite, self.table, self.query, self.identify_by, self.expectations]
+        return json.dumps(parts, sort_keys=True, default=str)
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """`detail` names the offending rows; `record` is Great Expectations' own result."""
+
+    suite: str
+    table: str
+    expectation: str
+    description: str
+    is_passed: bool
+    checked_rows: int
+    failed_rows: int
+    detail: str
+    record: dict[str, Any]
+
+
+def packaged_suite_files() -> list[Path]:
+    return sorted(Path(str(files("expectations") / "suites")).glob("*.yml"))
+
+
+def _listed(value: Any) -> list[Any]:
+    return value if isinstance(value, list) else [value]
+
+
+def parse_suite(name: str, path: Path, document: Any) -> list[Check]:
+    entries = document.get("checks") if isinstance(document, dict) else None
+    if not isinstance(entries, list) or not entries:
+        raise SuiteError(
+            f"{path} needs a `checks:` list whose entries have a `table` and `expectations`."
+        )
+    return [_check(name, f"{path}, check {n}", entry) for n, entry in enumerate(entries, start=1)]
+
+
+def _check(suite: str, origin: str, entry: Any) -> Check:
+    if not isinstance(entry, dict) or not isinstance(entry.get("table"), str):
+        raise SuiteError(f"{origin} needs a `table`, as in `table: station_statistics`.")
+    if unknown := entry.keys() - _CHECK_KEYS:
+        raise SuiteError(
+            f"{origin}: unknown key `{unknown.pop()}`. Known: {', '.join(sorted(_CHECK_KEYS))}."
+        )
+    expectations = _listed(entry.get("expectations", []))
+    has_described_columns = bool(entry.get("has_described_columns"))
+    is_typed = all(isinstance(one, dict) and isinstance(one.get("type"), str) for one in expectations)
+    if not is_typed or not (expectations or has_described_columns):
+        raise SuiteError(
+            f"{origin} needs `expectations`, each with a `type` such as "
+            "expect_column_values_to_be_between."
+        )
+    return Check(
+        suite=suite,
+        origin=origin,
+        table=entry["table"],
+        query=str(entry["query"]) if entry.get("query") else None,
+        identify_by=tuple(map(str, _listed(entry.get("identify_by", [])))),
+        has_described_columns=has_described_columns,
+        expectations=tuple(expectations),
+    )

@@ -1,0 +1,99 @@
+# Stations, valid days and coverage.
+checks:
+  - table: stations
+    has_described_columns: true
+    identify_by: [station_id]
+    expectations:
+      - type: expect_column_values_to_be_unique
+        description: Each station is listed once
+        column: station_id
+      - type: expect_column_values_to_be_between
+        description: Latitude lies within -90 to 90
+        column: latitude
+        min_value: -90
+        max_value: 90
+      - type: expect_column_values_to_be_between
+        description: Longitude lies within -180 to 180
+        column: longitude
+        min_value: -180
+        max_value: 180
+      - type: expect_column_values_to_be_between
+        description: Elevation lies within -450 to 8850 m
+        column: elevation_m
+        min_value: -450
+        max_value: 8850
+
+  - table: daily_wind
+    has_described_columns: true
+    query: select * from {{ ref('daily_wind') }} limit 0
+
+  - table: daily_wind
+    identify_by: [station_id]
+    query: |
+      select station_id, count(*) as days, count(distinct date) as distinct_dates,
+          count(*) filter (
+              (measured_speed_ms between 0 and {{ var('max_speed_ms') }} and speed_10m_ms >= 0)
+              is not true
+          ) as impossible_days,
+          if(min(sensor_height_m) < 0.5, min(sensor_height_m), max(sensor_height_m)) as sensor_height_m
+      from {{ ref('daily_wind') }} group by station_id order by station_id
+    expectations:
+      - type: expect_column_pair_values_to_be_equal
+        description: No day occurs twice at a station
+        column_A: days
+        column_B: distinct_dates
+      - type: expect_column_values_to_be_between
+        description: Every valid day has a possible speed
+        column: impossible_days
+        max_value: 0
+      - type: expect_column_values_to_be_between
+        description: Sensors stand 0.5 to 1000 m above the ground
+        column: sensor_height_m
+        min_value: 0.5
+        max_value: 1000
+
+  - table: station_coverage
+    identify_by: [station_id]
+    query: |
+      with given as (
+          select station_id, count(distinct date) as days_in_files
+          from (
+              select station_id, date from {{ ref('stg_daily') }}
+              union all select station_id, local_time::date from {{ ref('stg_subdaily') }}
+          ), {{ ref('study_period') }}
+          where date between start_date and end_date group by station_id
+      )
+      select station_id, coverage_pct, coalesce(days_in_files, 0) as days_in_files,
+          coalesce(valid_days + missing_days + failed_days + out_of_range_days + dropped_days, 0)
+              as days_accounted_for
+      from {{ ref('station_coverage') }} full join given using (station_id)
+      left join {{ ref('station_flags') }} using (station_id)
+      order by station_id
+    expectations:
+      - type: expect_column_pair_values_to_be_equal
+        description: Every day in the files is either valid or left out for a reason
+        column_A: days_in_files
+        column_B: days_accounted_for
+      - type: expect_column_values_to_be_between
+        description: Coverage lies within 0 to 100%
+        column: coverage_pct
+        min_value: 0
+        max_value: 100
+
+  - table: station_coverage
+    identify_by: [period, left_out]
+    query: |
+      select count(*) filter (is_included) as included, {{ var('min_stations') }} as needed,
+          (select concat(start_date, ' to ', end_date) from {{ ref('study_period') }}) as period,
+          array_to_string(list(
+              station_id || ' (' || exclusion_reason
+              || if(valid_days > 0, format('; has {:.1f}%', coverage_pct), '') || ')'
+              order by coverage_pct desc nulls last, station_id
+          ) filter (not is_included)[:10], '; ') as left_out
+      from {{ ref('station_coverage') }}
+    expectations:
+      - type: expect_column_pair_values_a_to_be_greater_than_b
+        description: Enough stations are included (if not, check [period] and `min_coverage_pct`)
+        column_A: included
+        column_B: needed
+        or_equal: true

@@ -1,0 +1,64 @@
+# Station statistics.
+checks:
+  - table: station_statistics
+    has_described_columns: true
+    identify_by: [station_id, height_m]
+    expectations:
+      - type: expect_compound_columns_to_be_unique
+        description: There is one row per station and height
+        column_list: [station_id, height_m]
+      - type: expect_column_values_to_be_between
+        description: Bowley skewness lies within -1 to 1
+        column: bowley_skewness
+        min_value: -1.000000001
+        max_value: 1.000000001
+      - type: expect_column_values_to_be_between
+        description: Sachs kurtosis lies within 0 to 0.5
+        column: sachs_kurtosis
+        min_value: 0
+        max_value: 0.500000001
+
+  - table: station_statistics
+    identify_by: [station_id, height_m]
+    query: |
+      select station_id, heights.height_m, mean_ms,
+          {{ var('max_mean_speed_ms') }} * pow(greatest(heights.height_m / 10, 1), 0.3) as highest_plausible_ms,
+          least(q10_ms - min_ms, q25_ms - q10_ms, median_ms - q25_ms, q75_ms - median_ms,
+              q90_ms - q75_ms, max_ms - q90_ms) as smallest_quantile_step_ms,
+          valid_days - n_days as days_lost
+      from {{ ref('station_coverage') }}
+      cross join (select unnest({{ var('heights_m') }}) as height_m) as heights
+      left join {{ ref('station_statistics') }} using (station_id, height_m)
+      where is_included order by all
+    expectations:
+      - type: expect_column_values_to_not_be_null
+        description: Every included station has a mean at every height
+        column: mean_ms
+      - type: expect_column_pair_values_a_to_be_greater_than_b
+        description: Mean speeds are plausible (if not, check the source's `unit`)
+        column_A: highest_plausible_ms
+        column_B: mean_ms
+        ignore_row_if: either_value_is_missing
+      - type: expect_column_values_to_be_between
+        description: Quantiles are in order
+        column: smallest_quantile_step_ms
+        min_value: -0.000000001
+      - type: expect_column_values_to_be_between
+        description: Every valid day is counted
+        column: days_lost
+        max_value: 0
+
+  - table: annual_statistics
+    identify_by: [station_id, height_m]
+    query: |
+      select station_id, height_m, n_days, days_in_years
+      from {{ ref('station_statistics') }} full join (
+          select station_id, height_m, sum(n_days)::integer as days_in_years
+          from {{ ref('annual_statistics') }} group by all
+      ) using (station_id, height_m)
+      where coalesce(n_days, days_in_years) is not null order by all
+    expectations:
+      - type: expect_column_pair_values_to_be_equal
+        description: A station's years add up to its whole record
+        column_A: n_days
+        column_B: days_in_years

@@ -1,0 +1,106 @@
+"""Running expectations on a frame with Great Expectations."""
+
+import difflib
+from functools import cache
+from typing import Any
+
+import great_expectations as gx
+import pandas as pd
+import pyarrow as pa
+from great_expectations.core import ExpectationValidationResult
+from great_expectations.data_context.types.base import (
+    DataContextConfig,
+    InMemoryStoreBackendDefaults,
+    ProgressBarsConfig,
+)
+
+from expectations.suite import Check, Outcome, SuiteError
+
+OFFENDERS_SHOWN = 10
+_RESULT_FORMAT = {"result_format": "SUMMARY", "partial_unexpected_count": OFFENDERS_SHOWN}
+
+
+@cache
+def _batches() -> Any:
+    config = DataContextConfig(
+        store_backend_defaults=InMemoryStoreBackendDefaults(init_temp_docs_sites=False),
+        analytics_enabled=False,
+        progress_bars=ProgressBarsConfig(globally=False),
+    )
+    source = gx.get_context(project_config=config, mode="ephemeral").data_sources.add_pandas("atlas")
+    return source.add_dataframe_asset("warehouse").add_batch_definition_whole_dataframe("rows")
+
+
+def _expectation(entry: dict[str, Any], number: int, origin: str) -> Any:
+    known = {n.lower(): n for n in dir(gx.expectations) if n.startswith("Expect")}
+    arguments = dict(entry)
+    kind = arguments.pop("type")
+    arguments |= arguments.pop("kwargs", {})
+    name = kind.replace("_", "").lower()
+    if name not in known:
+        near = known[difflib.get_close_matches(name, known, n=1, cutoff=0)[0]]
+        spelt = "".join(f"_{c.lower()}" if c.isupper() else c for c in near).lstrip("_")
+        raise SuiteError(f"{origin}: there is no expectation `{kind}`. Did you mean `{spelt}`?")
+    try:
+        # Results come back in an order of their own; the number leads back to the entry.
+        return getattr(gx.expectations, known[name])(**arguments | {"meta": {"number": number}})
+    except (ValueError, TypeError) as error:
+        raise SuiteError(f"{origin}: `{kind}` has wrong arguments: {error}") from None
+
+
+def _columns(arguments: dict[str, Any]) -> list[str]:
+    single = [arguments[key] for key in ("column", "column_A", "column_B") if key in arguments]
+    return single or list(arguments.get("column_list") or [])
+
+
+def _shown(value: Any) -> str:
+    if isinstance(value, float):
+        return f"{value:.6g}"
+    return "null" if value is None or value is pd.NaT else str(value)
+
+
+def _crash(result: ExpectationValidationResult) -> str | None:
+    information = result.exception_info or {}
+    reports = [information] if "raised_exception" in information else information.values()
+    return next((str(r["exception_message"]) for r in reports if r["raised_exception"]), None)
+
+
+def _detail(check: Check, result: ExpectationValidationResult, frame: pd.DataFrame) -> str:
+    if crash := _crash(result):
+        return f"the check could not run: {crash}"
+    rows = result.result.get("partial_unexpected_index_list")
+    if not rows or result.expectation_config is None:
+        return f"observed {_shown(result.result.get('observed_value'))}"
+    columns = dict.fromkeys([*check.identify_by, *_columns(result.expectation_config.kwargs)])
+    lines = [", ".join(f"{name} = {_shown(frame[name][row])}" for name in columns) for row in rows]
+    more = result.result["unexpected_count"] - len(rows)
+    return "\n".join([*lines, *([f"and {more:,} more"] if more > 0 else [])])
+
+
+def validate(check: Check, rows: pa.Table) -> list[Outcome]:
+    """One outcome for each of the check's expectations. One that crashes has failed."""
+    frame = rows.to_pandas()
+    if lacking := [name for name in check.identify_by if name not in frame]:
+        raise SuiteError(f"{check.origin}: `identify_by` names {lacking[0]}, which is no column.")
+    expectations = [_expectation(e, n, check.origin) for n, e in enumerate(check.expectations)]
+    suite = gx.ExpectationSuite(check.suite, expectations)
+    batch = _batches().get_batch({"dataframe": frame})
+    results = batch.validate(suite, result_format=_RESULT_FORMAT).results
+    outcomes = []
+    for result in sorted(results, key=lambda result: result.expectation_config.meta["number"]):
+        config = result.expectation_config
+        outcomes.append(
+            Outcome(
+                suite=check.suite,
+                table=check.table,
+                expectation=config.type,
+                description=config.description
+                or " ".join([config.type.replace("_", " "), *_columns(config.kwargs)]),
+                is_passed=bool(result.success),
+                checked_rows=len(frame),
+                failed_rows=result.result.get("unexpected_count") or 0,
+                detail="" if result.success else _detail(check, result, frame),
+                record=result.to_json_dict(),
+            )
+        )
+    return outcomes

@@ -1,0 +1,23 @@
+"""Assets that bring the study's files and lists into the warehouse."""
+
+from orchestration.engine.build import Build
+from orchestration.engine.step import step
+
+_RAW = ("daily", "subdaily", "means", "positions", "sensors", "files", "skipped_files", "revisions")
+
+
+@step(group="ingest", tables=[f"raw_{name}" for name in _RAW])
+def raw_records(build: Build) -> None:
+    """The source files' rows, in m/s. Only new and changed files are parsed."""
+    from orchestration.ingestion.sync import synchronise
+
+    synchronise(build)
+
+
+@step(group="ingest")
+def excluded_stations(build: Build) -> None:
+    """The stations that the study leaves out by name."""
+    import polars as pl
+
+    ids = sorted(set(build.study.quality.exclude_stations))
+    build.write("excluded_stations", pl.DataFrame({"station_id": ids}, {"station_id": pl.String}))

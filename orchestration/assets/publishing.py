@@ -1,0 +1,44 @@
+"""The last assets: what changed, how the gates went, and the release itself."""
+
+from orchestration.engine.build import Build
+from orchestration.engine.step import step
+
+
+@step(group="publish", after_all=True)
+def release_changes(build: Build) -> None:
+    """How stations, days, speeds and class areas differ from the last release."""
+    from orchestration.releases.changes import compare_with_latest
+
+    build.depend_on("option:accept_changes")
+    compare_with_latest(build)
+
+
+@step(group="publish", after_all=True, uses=["release_changes"])
+def gate_results(build: Build) -> None:
+    """Every expectation's result, as a table and as Data Docs."""
+    import polars as pl
+
+    from orchestration.engine.gates import Gates
+
+    gates, steps = Gates(build.session), build.session.graph.steps
+    outcomes = [
+        outcome
+        for name, earlier in steps.items()
+        if name in build.session.graph.ancestors["gate_results"]
+        for outcome in gates.run(earlier)
+    ]
+    columns = ["gate", "table_name", "expectation", "description", "is_passed", "checked_rows", "failed_rows"]
+    rows = [
+        (o.suite, o.table, o.expectation, o.description, o.is_passed, o.checked_rows, o.failed_rows)
+        for o in outcomes
+    ]
+    build.write("gate_results", pl.DataFrame(rows, columns, orient="row"))
+    gates.write_data_docs(outcomes, build.folder)
+
+
+@step(group="publish", after_all=True, uses=["gate_results"], tables=[])
+def release(build: Build) -> None:
+    """A copy of the warehouse, maps and report, made `latest` in one step."""
+    from orchestration.releases.assembly import publish
+
+    publish(build)

@@ -1,0 +1,73 @@
+"""The graph as Dagster assets, each with its gates as blocking checks."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import dagster as dg
+
+from orchestration.deployment.metadata import asset_spec, check_result, materialisation
+from orchestration.engine.graph import Graph
+from orchestration.engine.run import Run
+from orchestration.engine.step import Step
+from orchestration.failures import explain
+
+JOB_NAME = "update_atlas"
+RUN_RESOURCE = "atlas"
+
+
+def _check_specs(step: Step, graph: Graph) -> dict[str, dg.AssetCheckSpec]:
+    expected: dict[str, list[str]] = {}
+    for check in graph.checks[step.name]:
+        expected.setdefault(check.suite, []).extend(
+            f"- {entry.get('description', entry['type'])}" for entry in check.expectations
+        )
+    return {
+        suite: dg.AssetCheckSpec(
+            f"{suite}_gate", asset=step.name, blocking=True, description="\n".join(lines)
+        )
+        for suite, lines in expected.items()
+    }
+
+
+def _asset(step: Step, graph: Graph) -> dg.AssetsDefinition:
+    checks = _check_specs(step, graph)
+
+    @dg.multi_asset(
+        name=step.name,
+        specs=[asset_spec(step, graph)],
+        check_specs=list(checks.values()),
+        can_subset=True,
+        required_resource_keys={RUN_RESOURCE},
+    )
+    def update(context: dg.AssetExecutionContext) -> Iterator[Any]:
+        run: Run = getattr(context.resources, RUN_RESOURCE)
+        try:
+            if not run.has_work(step):
+                return
+            if context.selected_asset_keys or step.name not in run.session.states:
+                run.materialise(step)
+            if context.selected_asset_keys:
+                yield materialisation(step, run.session)
+            outcomes = run.check(step)
+        except (Exception, KeyboardInterrupt, dg.DagsterExecutionInterruptedError) as error:
+            run.error = error if isinstance(error, Exception) else KeyboardInterrupt()
+            if message := explain(error)[1]:
+                raise dg.Failure(message, allow_retries=False) from None
+            raise
+        for suite, spec in checks.items():
+            if spec.key in context.selected_asset_check_keys:
+                yield check_result(step, suite, outcomes)
+
+    return update
+
+
+def graph_definitions(graph: Graph, run: Any, **triggers: Any) -> dg.Definitions:
+    """`run` is the open `Run`, or a resource that opens one."""
+    return dg.Definitions(
+        assets=[_asset(step, graph) for step in graph.steps.values()],
+        jobs=[dg.define_asset_job(JOB_NAME, description="Bring everything up to date and publish.")],
+        resources={RUN_RESOURCE: run},
+        # DuckDB takes one writer, so the steps of a run share a process and a connection.
+        executor=dg.in_process_executor,
+        **triggers,
+    )

@@ -1,0 +1,65 @@
+"""The Dagster instance in the output folder, which the command line and the UI share."""
+
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import dagster as dg
+
+from orchestration.deployment.event_log import PooledEventLog
+from orchestration.output import Output
+
+_SETTINGS = """\
+telemetry:
+  enabled: false
+nux:
+  enabled: false
+concurrency:
+  runs:
+    max_concurrent_runs: 1
+"""
+
+
+def _open(home: Path) -> dg.DagsterInstance:
+    event_log = {
+        "module": PooledEventLog.__module__,
+        "class": PooledEventLog.__name__,
+        "config": {"base_dir": str(home / "history" / "runs")},
+    }
+    # Capturing the output of steps would start helper processes for each of them.
+    no_capture = {
+        "module": "dagster._core.storage.noop_compute_log_manager",
+        "class": "NoOpComputeLogManager",
+    }
+    overrides = {"event_log_storage": event_log, "compute_logs": no_capture}
+    return dg.DagsterInstance.local_temp(str(home), overrides=overrides)
+
+
+@contextmanager
+def open_instance(output: Output) -> Iterator[dg.DagsterInstance]:
+    """The caller holds the run lock. A home whose creation was cut short is made again."""
+    home = output.dagster_home
+    ready = home / ".ready"
+    if not ready.exists():
+        shutil.rmtree(home, ignore_errors=True)
+        home.mkdir(parents=True)
+        (home / "dagster.yaml").write_text(_SETTINGS, encoding="utf-8")
+    with _open(home) as instance:
+        ready.touch()
+        yield instance
+
+
+@contextmanager
+def running(instance: dg.DagsterInstance, output: Output, run_id: str) -> Iterator[None]:
+    """Note which run holds the lock, and close the history of one that died holding it."""
+    marker = output.work / "running"
+    if marker.exists():
+        dead = instance.get_run_by_id(marker.read_text(encoding="utf-8"))
+        if dead and not dead.is_finished:
+            instance.report_run_failed(dead, "The run's process was killed.")
+    marker.write_text(run_id, encoding="utf-8")
+    try:
+        yield
+    finally:
+        marker.unlink()

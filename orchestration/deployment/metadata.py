@@ -1,0 +1,78 @@
+"""What Dagster's UI shows of an asset and of its gates."""
+
+from typing import Any
+
+import dagster as dg
+
+from expectations.suite import Outcome
+from orchestration.engine.graph import Graph
+from orchestration.engine.session import Session
+from orchestration.engine.step import Step
+from orchestration.warehouse.catalog import Table
+
+
+def _schema(table: Table, types: dict[str, str]) -> dg.TableSchema:
+    described = {column.name: column.description for column in table.columns}
+    return dg.TableSchema(
+        [dg.TableColumn(name, kind.lower(), described.get(name)) for name, kind in types.items()]
+    )
+
+
+def _label(step: Step, key: str, standard: str) -> str:
+    """Dagster draws one schema and one row count per asset; further tables get their own names."""
+    return f"dagster/{standard}" if key == step.tables[0] else f"{key} {standard}"
+
+
+def asset_spec(step: Step, graph: Graph) -> dg.AssetSpec:
+    description = step.description
+    if step.sql:
+        description += f"\n\n```sql\n{step.sql}```"
+    elif len(step.tables) > 1:
+        description += "\n\nTables: " + ", ".join(f"`{key}`" for key in step.tables)
+    metadata = {
+        _label(step, key, "column_schema"): _schema(
+            graph.tables[key], {c.name: c.data_type or "" for c in graph.tables[key].columns}
+        )
+        for key in step.tables[:1]
+    }
+    return dg.AssetSpec(
+        step.name,
+        deps=sorted(graph.parents[step.name]),
+        description=description,
+        group_name=step.group,
+        code_version=step.code_version,
+        kinds={"sql", "duckdb"} if step.sql else {"python"},
+        metadata=metadata,
+        skippable=True,
+    )
+
+
+def materialisation(step: Step, session: Session) -> dg.MaterializeResult[None]:
+    state = session.states[step.name]
+    metadata: dict[str, Any] = {"recomputed": step.name in session.recomputed}
+    for key in step.tables:
+        table = session.graph.tables[key]
+        stored = session.connection.sql(f"from {table.relation}")
+        types = dict(zip(stored.columns, map(str, stored.types), strict=True))
+        metadata[_label(step, key, "column_schema")] = _schema(table, types)
+        if key in state.row_counts:
+            metadata[_label(step, key, "row_count")] = state.row_counts[key]
+    if state.is_left_out:
+        metadata["left out"] = state.left_out_reason or "An asset that it needs is left out."
+    if state.warnings:
+        metadata["warnings"] = "\n".join(state.warnings)
+    return dg.MaterializeResult(
+        asset_key=step.name, metadata=metadata, data_version=dg.DataVersion(state.version)
+    )
+
+
+def check_result(step: Step, suite: str, outcomes: list[Outcome]) -> dg.AssetCheckResult:
+    own = [outcome for outcome in outcomes if outcome.suite == suite]
+    failures = [f"{o.description}:\n{o.detail}" for o in own if not o.is_passed]
+    return dg.AssetCheckResult(
+        asset_key=step.name,
+        check_name=f"{suite}_gate",
+        passed=not failures,
+        description="\n".join(failures) or (None if own else "Left out: nothing to check."),
+        metadata={"expectations": len(own), "failed": len(failures)},
+    )

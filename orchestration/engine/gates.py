@@ -1,0 +1,98 @@
+"""Running the gates of an asset, and remembering their outcomes."""
+
+import json
+from dataclasses import asdict, replace
+from pathlib import Path
+from textwrap import indent
+
+import duckdb
+
+from expectations.suite import Check, Outcome
+from expectations.worker import gate_worker
+from orchestration.engine.build import Build
+from orchestration.engine.code_version import code_version
+from orchestration.engine.digests import digest
+from orchestration.engine.graph import check_query
+from orchestration.engine.session import Session
+from orchestration.engine.step import Step
+from orchestration.failures import GateError
+from orchestration.warehouse.connection import transaction
+from python_models.errors import InputError
+
+DATA_DOCS_FILE = "quality/index.html"
+
+
+class Gates:
+    """A gate is run again only when its suite, or the data it looks at, has changed."""
+
+    def __init__(self, session: Session) -> None:
+        self._session = session
+        session.connection.execute(
+            "create table if not exists meta.gates (asset varchar, key varchar, outcomes varchar)"
+        )
+
+    def _key(self, step: Step) -> str:
+        session, parts = self._session, [code_version("expectations.validation")]
+        for check in session.graph.checks[step.name]:
+            template = check_query(check)
+            read = {session.graph.producer(key, check.origin) for key in template.references()}
+            versions = [session.current(f"asset:{name}") for name in sorted({step.name, *read})]
+            rendered = Build(session, step).render(template) if check.query else ""
+            parts.append(digest(check.digest_text(), rendered, versions))
+        return digest(parts)
+
+    def stored(self, step: Step) -> list[Outcome] | None:
+        """The outcomes for the asset as it stands, or None if its gates have not seen it yet."""
+        if not self._session.graph.checks[step.name] or self._session.states[step.name].is_left_out:
+            return []
+        found = self._session.connection.execute(
+            "select outcomes from meta.gates where asset = ? and key = ?",
+            [step.name, self._key(step)],
+        ).fetchone()
+        return [Outcome(**fields) for fields in json.loads(found[0])] if found else None
+
+    def run(self, step: Step) -> list[Outcome]:
+        outcomes = self.stored(step)
+        if outcomes is None:
+            checks = self._session.graph.checks[step.name]
+            outcomes = [outcome for check in checks for outcome in self._validate(step, check)]
+            row = [step.name, self._key(step), json.dumps(list(map(asdict, outcomes)))]
+            connection = self._session.connection
+            with transaction(connection):
+                connection.execute("delete from meta.gates where asset = ?", [step.name])
+                connection.execute("insert into meta.gates values (?, ?, ?)", row)
+        return outcomes
+
+    def _validate(self, step: Step, check: Check) -> list[Outcome]:
+        build = Build(self._session, step)
+        try:
+            rows = build.connection.execute(build.render_checked(check_query(check))).to_arrow_table()
+        except (duckdb.ProgrammingError, duckdb.DataError, duckdb.NotSupportedError) as error:
+            raise InputError(f"{check.origin}: {error}") from None
+        if check.has_described_columns:
+            schema = {
+                "type": "expect_table_columns_to_match_ordered_list",
+                "description": "The table has the columns that its description lists",
+                "column_list": [c.name for c in self._session.graph.tables[check.table].columns],
+            }
+            check = replace(check, expectations=(schema, *check.expectations))
+        return gate_worker.validate(check, rows)
+
+    def write_data_docs(self, outcomes: list[Outcome], folder: Path) -> Path:
+        study = self._session.project.study
+        title = study.name + (" (simulated data)" if study.is_simulated else "")
+        page = folder / DATA_DOCS_FILE
+        page.parent.mkdir(parents=True, exist_ok=True)
+        page.write_text(gate_worker.data_docs(title, outcomes), encoding="utf-8")
+        return page
+
+    def error(self, outcomes: list[Outcome]) -> GateError:
+        """The error for outcomes of which some failed, with their Data Docs written to `work`."""
+        page = self.write_data_docs(outcomes, self._session.project.output.work)
+        lines = [
+            f"the {outcome.suite} gate failed on {outcome.table}. Expected: {outcome.description}\n"
+            + indent(outcome.detail, "    ")
+            for outcome in outcomes
+            if not outcome.is_passed
+        ]
+        return GateError("\n".join([*lines, f"Nothing was published. Details: {page}"]))

@@ -1,0 +1,1 @@
+"""Keeping the raw tables in step with the source files."""

@@ -1,0 +1,83 @@
+"""Parsing files on all cores and appending their rows."""
+
+import os
+from collections import deque
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from datetime import datetime
+
+import polars as pl
+
+from orchestration.ingestion.ledger import ROW_TABLES, Entry, Ledger
+from orchestration.ingestion.listing import ListedFile, reader_version
+from python_models.errors import InputError
+from python_models.sources.reading import read_file
+from python_models.sources.records import Records
+
+# Rows are appended in batches: quicker than file by file, and bounded in memory.
+BATCH_ROWS = 1_000_000
+
+
+def _read(file: ListedFile) -> Records | InputError:
+    try:
+        return read_file(file.path, file.source)
+    except InputError as error:
+        return error
+    except OSError as error:
+        return InputError(f"{file.path}: {error.strerror}. Check the file and its permissions.")
+
+
+def read_all(files: list[ListedFile]) -> Iterator[tuple[ListedFile, Records | InputError]]:
+    """Each file in order, with its records or with why it has none. Reads only a little ahead."""
+    workers = os.cpu_count() or 1
+    ahead: deque[tuple[ListedFile, Future[Records | InputError]]] = deque()
+    with ThreadPoolExecutor(workers) as pool:
+        for number, file in enumerate(files, start=1):
+            ahead.append((file, pool.submit(_read, file)))
+            while len(ahead) > (2 * workers if number < len(files) else 0):
+                done, future = ahead.popleft()
+                yield done, future.result()
+
+
+class Loader:
+    """Enters files in the ledger. Call `flush` after the last."""
+
+    def __init__(
+        self, ledger: Ledger, append: Callable[[str, pl.DataFrame], None], now: datetime
+    ) -> None:
+        self._ledger, self._append, self._now = ledger, append, now
+        self._waiting: dict[str, list[pl.DataFrame]] = {table: [] for table in ROW_TABLES}
+        self._waiting_rows = 0
+
+    def add(self, file: ListedFile, records: Records, *, is_station_list: bool = False) -> Entry:
+        entry = Entry(
+            file_id=self._ledger.next_id(),
+            source=file.source_key,
+            path=file.shown,
+            status="current",
+            is_station_list=is_station_list,
+            format=records.format,
+            priority=records.priority,
+            credit=records.credit,
+            sha256=file.sha256,
+            options_digest=file.options,
+            reading_digest=file.reading,
+            reader_version=reader_version(),
+            observation_count=records.daily.height + records.subdaily.height + records.means.height,
+            warnings=list(records.warnings),
+            ingested_at=self._now,
+        )
+        self._ledger.entries.append(entry)
+        for table, frames in self._waiting.items():
+            frames.append(getattr(records, table).with_columns(file_id=entry.file_id))
+        self._waiting_rows += entry.observation_count
+        if self._waiting_rows >= BATCH_ROWS:
+            self.flush()
+        return entry
+
+    def flush(self) -> None:
+        for table, frames in self._waiting.items():
+            if frames:
+                self._append(table, pl.concat(frames))
+            frames.clear()
+        self._waiting_rows = 0

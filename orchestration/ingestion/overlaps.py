@@ -1,0 +1,158 @@
+"""Rows that several files hold: revisions, conflicts, and old issues that are no longer needed.
+
+Which row wins is decided in SQL, by the staging and intermediate models.
+"""
+
+import duckdb
+
+from orchestration.ingestion.ledger import Ledger
+from python_models.errors import InputError
+
+# Files may round one measurement differently.
+SAME_SPEED_MS = 0.005
+# Further apart than this, in degrees, two positions are not one station rounded differently.
+SAME_PLACE_DEG = 0.1
+
+# Per table: the time and the speed of a row.
+_COLUMNS = {
+    "daily": ("date", "speed_ms"),
+    "subdaily": ("time_utc", "speed_ms"),
+    "means": (None, "mean_speed_ms"),
+}
+
+
+def _same_observation(time: str | None) -> str:
+    return (
+        "old.station_id = new.station_id "
+        "and old.sensor_height_m is not distinct from new.sensor_height_m"
+        + (f" and old.{time} = new.{time}" if time else "")
+    )
+
+
+def _rows_of_files(table: str, condition: str) -> str:
+    return (
+        "(select raw_rows.*, files.source, files.path, files.status, files.priority, "
+        f"files.ingested_at from raw.{table} as raw_rows join raw.files using (file_id) "
+        f"where {condition})"
+    )
+
+
+def record_revisions(connection: duckdb.DuckDBPyConnection, first_new_id: int) -> None:
+    """Keep the values that files from `first_new_id` on replace with different ones."""
+    earlier = f"file_id < {first_new_id} and status <> 'unlisted'"
+    for table, (time, speed) in _COLUMNS.items():
+        connection.execute(f"""
+            insert into raw.revisions
+            select station_id, observed_at, sensor_height_m, old_speed, new_speed, old_path,
+                new_path, new_file_id, ingested_at
+            from (
+                select new.station_id, {f"new.{time}" if time else "null"} as observed_at,
+                    new.sensor_height_m, old.{speed} as old_speed, new.{speed} as new_speed,
+                    old.path as old_path, new.path as new_path, new.file_id as new_file_id,
+                    new.ingested_at,
+                    new.priority > old.priority
+                        or (new.priority = old.priority and old.status = 'retained') as is_replaced
+                from {_rows_of_files(table, f"file_id >= {first_new_id}")} as new
+                join {_rows_of_files(table, earlier)} as old on {_same_observation(time)}
+                qualify 1 = row_number() over (
+                    partition by new.station_id, observed_at, new.sensor_height_m
+                    order by new.priority desc, old.priority desc, old.file_id desc
+                )
+            )
+            where is_replaced and old_speed is not null and old_speed is distinct from new_speed
+        """)
+
+
+def drop_replaced_rows(ledger: Ledger) -> None:
+    """Delete retained rows that a published later issue repeats, and files left with none.
+
+    Waiting for publication means that a bad file which a gate stopped can simply be taken away.
+    """
+    published = [entry.file_id for entry in ledger.entries if ledger.is_published(entry)]
+    retained = ledger.having("retained")
+    if not retained or not published:
+        return
+    connection = ledger.connection
+    for table, (time, _) in _COLUMNS.items():
+        connection.execute(
+            f"""
+            delete from raw.{table} as old
+            using raw.files as old_file, {_rows_of_files(table, "file_id in $1")} as new
+            where old.file_id = old_file.file_id and old_file.status = 'retained'
+                and new.source = old_file.source and {_same_observation(time)}
+                and (new.priority, new.status = 'current', new.file_id)
+                    > (old_file.priority, false, old.file_id)
+            """,
+            [published],
+        )
+    tables = " union all ".join(f"select file_id from raw.{table}" for table in _COLUMNS)
+    left = dict(connection.execute(f"select file_id, count(*) from ({tables}) group by 1").fetchall())
+    for entry in retained:
+        entry.observation_count = left.get(entry.file_id, 0)
+    ledger.discard([entry for entry in retained if not entry.observation_count])
+
+
+def count_retained(connection: duckdb.DuckDBPyConnection) -> list[tuple[str, int]]:
+    """Per path, the speeds in use that no current file holds."""
+    queries = [
+        f"""select old.path, old.station_id, {f"old.{time}::timestamp" if time else "null"},
+            old.sensor_height_m
+        from {_rows_of_files(table, f"status = 'retained' and {speed} is not null")} as old
+        anti join {_rows_of_files(table, "status = 'current'")} as new
+            on {_same_observation(time)} and new.priority >= old.priority"""
+        for table, (time, speed) in _COLUMNS.items()
+    ]
+    return connection.execute(
+        f"select path, count(*) from ({' union '.join(queries)}) group by path order by path"
+    ).fetchall()
+
+
+def refuse_conflicts(connection: duckdb.DuckDBPyConnection) -> None:
+    """Two current files of equal rank must agree wherever they speak of the same thing."""
+    for table, (time, speed) in _COLUMNS.items():
+        current = _rows_of_files(table, f"status = 'current' and {speed} is not null")
+        when = time or "0"
+        found = connection.execute(f"""
+            with spans as (
+                select file_id, station_id, priority, min({when}) as first, max({when}) as last
+                from {current} group by all
+            ),
+            shared as (
+                from {current} semi join (
+                    select a.file_id, a.station_id from spans as a join spans as b
+                    on a.station_id = b.station_id and a.priority = b.priority
+                        and a.file_id <> b.file_id and a.first <= b.last and b.first <= a.last
+                ) using (file_id, station_id)
+            )
+            select old.station_id, {f"old.{time}" if time else "null"}, old.path, old.{speed},
+                new.path, new.{speed}, count(*) over ()
+            from shared as old join shared as new on {_same_observation(time)}
+                and old.priority = new.priority and old.file_id < new.file_id
+            where abs(old.{speed} - new.{speed}) > {SAME_SPEED_MS}
+            order by all limit 1
+        """).fetchone()
+        if found:
+            station, moment, first, first_speed, second, second_speed, count = found
+            raise InputError(
+                f"{first} and {second} disagree on {count:,} value(s): station {station} has "
+                f"{first_speed:g} and {second_speed:g} m/s{f' on {moment}' if moment else ''}. "
+                "Remove the outdated file, or give different stations different ids."
+            )
+    _refuse_shared_ids(connection)
+
+
+def _refuse_shared_ids(connection: duckdb.DuckDBPyConnection) -> None:
+    undated = _rows_of_files("positions", "status = 'current' and valid_from is null")
+    found = connection.execute(f"""
+        select old.station_id, old.path, new.path
+        from {undated} as old join {undated} as new
+            on old.station_id = new.station_id and old.source < new.source
+        where greatest(abs(old.latitude - new.latitude), abs(old.longitude - new.longitude))
+            > {SAME_PLACE_DEG}
+        order by all limit 1
+    """).fetchone()
+    if found:
+        raise InputError(
+            f"{found[1]} and {found[2]} put station {found[0]} in different places. Correct the "
+            "position or, if they are two stations, give them different ids."
+        )

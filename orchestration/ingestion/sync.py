@@ -1,0 +1,207 @@
+"""Bringing the raw tables in step with the study's sources, in one transaction."""
+
+from datetime import UTC, datetime
+
+import polars as pl
+
+from orchestration.engine.build import Build
+from orchestration.engine.digests import digest
+from orchestration.engine.inputs import shown_path
+from orchestration.ingestion import overlaps
+from orchestration.ingestion.ledger import Entry, Ledger
+from orchestration.ingestion.listing import ListedFile, keyed_sources, list_files, options_digest, reader_version
+from orchestration.ingestion.loading import Loader, read_all
+from orchestration.releases.store import all_releases
+from orchestration.settings.sources import Source
+from orchestration.warehouse.connection import transaction
+from orchestration.wording import first_few
+from python_models.errors import InputError
+from python_models.sources.reading import read_stations
+
+MAX_STATIONS = 20_000
+
+
+def synchronise(build: Build) -> None:
+    tables = build.session.graph.tables
+    with transaction(build.connection):
+        for table in (tables[key] for key in build.step.tables):
+            build.connection.execute(
+                f"create table if not exists {table.relation} ({table.definition()});"
+                + table.comments()
+            )
+        _Synchronisation(build).run()
+
+
+class _Synchronisation:
+    def __init__(self, build: Build) -> None:
+        self.build = build
+        self.sources = keyed_sources(build.study.sources)
+        releases = all_releases(build.session.project.output)
+        last_published = max((r.manifest["last_file_id"] for r in releases), default=0)
+        self.ledger = Ledger(build.connection, last_published)
+        self.loader = Loader(self.ledger, self._append, datetime.now(UTC).replace(tzinfo=None))
+        self.skipped: list[tuple[str, str, str]] = []
+
+    def _append(self, table: str, frame: pl.DataFrame) -> None:
+        self.build.append(self.build.session.graph.tables[f"raw_{table}"], frame)
+
+    def run(self) -> None:
+        ledger, digests = self.ledger, self.build.session.inputs.files
+        listed = [file for item in self.sources.items() for file in list_files(*item, digests)]
+        overlaps.drop_replaced_rows(ledger)
+        unread = self._recognise(listed)
+        ledger.discard(
+            [e for e in ledger.entries if e.status != "current" and not ledger.is_published(e)]
+        )
+        has_history = bool(ledger.entries)
+        added = self._load(unread)
+        outdated = self._outdated(added)
+        ledger.save()
+        if added and has_history:
+            overlaps.record_revisions(ledger.connection, added[0].file_id)
+        ledger.discard(outdated)
+        if self.build.options.prune:
+            ledger.discard([entry for entry in ledger.entries if entry.status != "current"])
+        self._refuse_empty_sources(listed)
+        self._load_station_lists()
+        ledger.save()
+        self._refuse_too_many_stations()
+        overlaps.refuse_conflicts(ledger.connection)
+        self._report()
+
+    def _recognise(self, listed: list[ListedFile]) -> list[ListedFile]:
+        """Match files to the entries that hold them already, and return those to be parsed."""
+        known: dict[str, list[Entry]] = {}
+        for entry in self.ledger.entries:
+            if entry.is_station_list:
+                continue
+            # A retained file has lost rows to later issues: if it comes back, it is read again.
+            if entry.status == "current" and entry.reader_version == reader_version():
+                known.setdefault(entry.reading_digest, []).append(entry)
+            entry.status = "retained" if entry.source in self.sources else "unlisted"
+        unread = []
+        for file in listed:
+            if known.get(file.reading):
+                entry = known[file.reading].pop(0)
+                entry.source, entry.path, entry.status = file.source_key, file.shown, "current"
+            else:
+                unread.append(file)
+        return unread
+
+    def _load(self, files: list[ListedFile]) -> list[Entry]:
+        added = []
+        for done, (file, records) in enumerate(read_all(files), start=1):
+            if isinstance(records, InputError):
+                self.skipped.append((file.source_key, file.shown, str(records)))
+            else:
+                added.append(self.loader.add(file, records))
+            self.build.progress("Files read", done, len(files))
+        if self.skipped and not self.build.study.ingest.skip_unreadable:
+            problems = first_few(list(dict.fromkeys(row[2] for row in self.skipped)), 5, "\n")
+            raise InputError(
+                f"{problems}\nTo carry on without unreadable files, set `skip_unreadable = true` "
+                "under [ingest]."
+            )
+        self.loader.flush()
+        return added
+
+    def _outdated(self, added: list[Entry]) -> list[Entry]:
+        """Former files that hold nothing worth keeping. The rest rank below their new issue."""
+        present = {entry.sha256 for entry in self.ledger.having("current")}
+        issues = {(entry.source, entry.path): entry for entry in added}
+        # Of the issues of one path, only the last was in use in full.
+        last_issues = {(e.source, e.path): e for e in self.ledger.having("retained")}
+        outdated = []
+        for entry in self.ledger.having("retained"):
+            issue = issues.get((entry.source, entry.path))
+            if issue:
+                entry.priority = min(entry.priority, issue.priority)
+            is_read_anew = (
+                issue is not None
+                and last_issues[entry.source, entry.path] is entry
+                and (issue.options_digest != entry.options_digest or issue.format == "station_means")
+            )
+            if entry.sha256 in present or is_read_anew:
+                outdated.append(entry)
+        project = self.build.session.project
+        for entry in self.ledger.having("unlisted"):
+            on_disk = [folder / entry.path for folder in (project.folder, project.output.downloads)]
+            if entry.sha256 in {*present, *map(self.build.session.inputs.files.of, on_disk)}:
+                outdated.append(entry)
+        return outdated
+
+    def _refuse_empty_sources(self, listed: list[ListedFile]) -> None:
+        filled = {file.source_key for file in listed}
+        filled |= {entry.source for entry in self.ledger.having("retained")}
+        for key, source in self.sources.items():
+            if key not in filled:
+                found = source.path.all("sources.path")
+                raise InputError(
+                    f'sources.path = "{key}" matches only descriptions and station lists, such as '
+                    f"{found[0].name}. Point it at the observation files."
+                )
+
+    def _load_station_lists(self) -> None:
+        held = {e.reading_digest: e for e in self.ledger.entries if e.is_station_list}
+        for key, source in self.sources.items():
+            if file := self._station_list(key, source):
+                if held.pop(file[0].reading, None) is None:
+                    records = read_stations(file[0].path, source, file[1])
+                    self.loader.add(file[0], records, is_station_list=True)
+        self.ledger.discard(list(held.values()))
+        self.loader.flush()
+
+    def _station_list(self, key: str, source: Source) -> tuple[ListedFile, list[str]] | None:
+        """A source's `stations` file, and the ids to look up in it."""
+        if source.stations is None:
+            return None
+        path = source.stations.one("sources.stations")
+        ids = [e.file_id for e in self.ledger.entries if e.source == key and not e.is_station_list]
+        rows = self.ledger.connection.execute(
+            "select distinct station_id from raw.positions where file_id in ? order by 1", [ids]
+        ).fetchall()
+        observed = [row[0] for row in rows]
+        sha256, shown = self.build.session.inputs.files.of(path), shown_path(path, source.stations.folder)
+        options = options_digest(source)
+        reading = digest(key, shown, sha256, options, observed, reader_version())
+        return ListedFile(key, source, path, shown, sha256, options, reading), observed
+
+    def _refuse_too_many_stations(self) -> None:
+        query = "select count(distinct station_id) from raw.positions"
+        count = self.ledger.connection.execute(query).fetchall()[0][0]
+        if count > MAX_STATIONS:
+            raise InputError(
+                f"the sources hold {count:,} stations; the limit is {MAX_STATIONS:,}. Check that "
+                "the right column is read as `station_id`, or split the region."
+            )
+
+    def _report(self) -> None:
+        build, ledger = self.build, self.ledger
+        ledger.connection.execute("delete from raw.skipped_files")
+        self._append("skipped_files", pl.DataFrame(self.skipped, ["source", "path", "problem"], orient="row"))
+        if self.skipped:
+            problems = first_few([row[2] for row in self.skipped], 10, "\n")
+            build.warn(f"Skipped {len(self.skipped)} unreadable file(s):\n{problems}")
+        warnings = list(dict.fromkeys(w for e in ledger.having("current") for w in e.warnings))
+        for warning in warnings[:10]:
+            build.warn(warning)
+        if len(warnings) > 10:
+            build.warn(f"The table source_files holds {len(warnings) - 10} more such warnings.")
+        retained = ledger.having("retained")
+        if kept := retained and overlaps.count_retained(ledger.connection):
+            build.warn(
+                f"{sum(count for _, count in kept):,} observation(s) are still used although their "
+                f"file is gone or no longer holds them ({first_few([path for path, _ in kept])}). "
+                "`windatlas run --prune` drops them."
+            )
+            if any(e.options_digest != options_digest(self.sources[e.source]) for e in retained):
+                build.warn(
+                    "Some of the observations kept from former files were read with other "
+                    "[[sources]] settings than today's. If those were wrong, use --prune."
+                )
+        if unlisted := ledger.having("unlisted"):
+            build.warn(
+                f"Observations from former files of {first_few(sorted({e.source for e in unlisted}))}"
+                " are stored but not used, as the study no longer has that source. Restore its "
+                "`path` to use them; `windatlas run --prune` drops them."
+            )

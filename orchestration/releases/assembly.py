@@ -1,0 +1,68 @@
+"""Putting a release together from the working database and the assets' files."""
+
+import shutil
+from dataclasses import asdict
+from datetime import UTC, datetime
+from importlib.metadata import version
+from typing import Any
+
+from orchestration.atomic import write_json
+from orchestration.engine.build import Build
+from orchestration.engine.code_version import installation_version
+from orchestration.engine.session import Session
+from orchestration.output import MANIFEST_FILE, WAREHOUSE_FILE
+from orchestration.releases.headlines import headlines
+from orchestration.releases.store import (
+    latest_release,
+    next_release_id,
+    publishing,
+    retire_old_releases,
+)
+from orchestration.version import FORMAT_VERSION, VERSION
+from orchestration.wording import first_few
+from python_models.errors import InputError
+
+_LIBRARIES = ("duckdb", "polars", "numpy", "scipy", "rasterio", "lightgbm", "great-expectations")
+
+
+def publish(build: Build) -> None:
+    session, output = build.session, build.session.project.output
+    assets = [step for step in session.graph.steps.values() if step is not build.step]
+    if stale := [step.name for step in assets if not session.is_fresh(step)]:
+        raise InputError(
+            f"{first_few(stale)} are out of date, so nothing was published. Materialise all assets."
+        )
+    now = datetime.now(UTC)
+    release_id = next_release_id(output, now)
+    manifest = _manifest(session, release_id, now)
+    with publishing(output, release_id) as draft:
+        for step in assets:
+            for name in session.states[step.name].files:
+                (draft / name).parent.mkdir(parents=True, exist_ok=True)
+                shutil.copyfile(output.asset_folder(step.name) / name, draft / name)
+        with session.database_at_rest() as database:
+            shutil.copyfile(database, draft / WAREHOUSE_FILE)
+        write_json(draft / MANIFEST_FILE, manifest)
+    retire_old_releases(output, session.project.study.releases.keep)
+
+
+def _manifest(session: Session, release_id: str, now: datetime) -> dict[str, Any]:
+    study, previous = session.project.study, latest_release(session.project.output)
+    last_file_id = session.connection.execute("select coalesce(max(file_id), 0) from raw.files")
+    return {
+        "format_version": FORMAT_VERSION,
+        "release": release_id,
+        "previous_release": previous.id if previous else None,
+        "published_at": now.isoformat(timespec="seconds"),
+        "name": study.name,
+        "is_simulated": study.is_simulated,
+        "last_file_id": last_file_id.fetchall()[0][0],
+        "windatlas_version": VERSION,
+        "code_version": installation_version(),
+        "libraries": {name: version(name) for name in _LIBRARIES},
+        "content_digest": session.content_digest(),
+        "settings": study.model_dump(mode="json"),
+        "inputs": session.inputs.file_hashes(),
+        "headlines": headlines(session.connection),
+        "notes": [asdict(note) for note in session.notes(session.graph.steps)],
+    }

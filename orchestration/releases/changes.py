@@ -1,0 +1,85 @@
+"""Comparing the working tables with the latest release."""
+
+from orchestration.engine.build import Build
+from orchestration.output import WAREHOUSE_FILE
+from orchestration.releases.store import latest_release
+from orchestration.warehouse.connection import literal
+
+# Fewer days say more about the weather than about the data.
+MIN_DAYS_COMPARED = 90
+MIN_DAYS_REVISED = 30
+
+
+def _figures(database: str) -> str:
+    included = f"(select station_id from {database}.station_coverage where is_included)"
+    return f"""
+        select 'stations' as kind, 'included' as subject, count(*)::double as value from {included}
+        union all select 'days', 'valid', count(*) from {database}.daily_wind
+        union all select 'station', station_id, 1 from {included}
+        union all select 'mean_speed', station_id, mean_10m_ms from (
+            select station_id, avg(speed_10m_ms) as mean_10m_ms from {database}.daily_wind
+            semi join {included} using (station_id) group by station_id
+            union all select station_id, avg(mean_speed_ms) from {database}.station_means
+            semi join {included} using (station_id) group by station_id
+        )
+        union all select 'class_area', wpd_class::varchar, area_km2 from {database}.wpd_class_areas
+    """
+
+
+# A revised day is set against its old value, a new one against its calendar month's usual speed.
+_DAYS = f"""
+    with usual as (
+        select station_id, month(date) as month, avg(speed_10m_ms) as usual_ms
+        from previous.daily_wind group by all
+    )
+    select if(old.date is null, 'new_days_speed', 'revised_days_speed') as kind, new.station_id,
+        avg(coalesce(old.speed_10m_ms, usual.usual_ms)), avg(new.speed_10m_ms)
+    from main.daily_wind as new
+    semi join (from main.station_coverage where is_included) as included using (station_id)
+    join usual on usual.station_id = new.station_id and usual.month = month(new.date)
+    left join previous.daily_wind as old on old.station_id = new.station_id and old.date = new.date
+    where old.date is null or abs(old.speed_10m_ms - new.speed_10m_ms) > 1e-9
+    group by kind, new.station_id
+    having count(*) >= if(kind = 'new_days_speed', {MIN_DAYS_COMPARED}, {MIN_DAYS_REVISED})
+"""
+
+_CHANGES = f"""
+    with compared (kind, subject, previous_value, current_value) as (
+        select kind, subject, coalesce(old.value, 0), coalesce(new.value, 0)
+        from ({_figures("previous")}) as old full join ({_figures("main")}) as new
+        using (kind, subject)
+        where kind <> 'mean_speed' or (old.value is not null and new.value is not null)
+        union all ({_DAYS})
+    )
+    select *,
+        case
+            when kind = 'stations' then current_value < previous_value * (1 - $loss_pct / 100)
+            when kind like '%speed' then
+                greatest(previous_value, current_value) > $ratio * least(previous_value, current_value)
+            else false
+        end as is_implausible,
+        is_implausible and $is_accepted as is_accepted
+    from compared
+    where kind in ('stations', 'days') or abs(current_value - previous_value) > 1e-9
+    order by kind, subject
+"""
+
+
+def compare_with_latest(build: Build) -> None:
+    """Fill `release_changes`. It stays empty for a first release."""
+    limits = build.study.releases
+    build.create_empty(build.session.graph.tables["release_changes"])
+    latest = latest_release(build.session.project.output)
+    if latest is None:
+        return
+    path = literal(str(latest.folder / WAREHOUSE_FILE))
+    build.connection.execute(f"attach {path} as previous (read_only)")
+    try:
+        parameters = {
+            "loss_pct": limits.max_station_loss_pct,
+            "ratio": limits.max_speed_ratio,
+            "is_accepted": build.options.accept_changes,
+        }
+        build.connection.execute(f"insert into release_changes {_CHANGES}", parameters)
+    finally:
+        build.connection.execute("detach previous")

@@ -1,0 +1,91 @@
+with days as not materialized (
+    select
+        *,
+        speed_ms * pow(10 / sensor_height_m, {{ var('height_exponent') }}) as speed_10m_ms
+    from {{ ref('int_valid_days') }}
+),
+
+-- Within a run of equal days, the date and the count of such days advance together.
+runs as (
+    select
+        station_id,
+        date,
+        speed_ms,
+        date - (row_number() over (partition by station_id, speed_ms order by date))::integer as run
+    from days
+),
+
+stuck as (
+    select
+        station_id,
+        unnest(generate_series(min(date), max(date), interval 1 day))::date as date
+    from runs
+    group by station_id, speed_ms, run
+    having count(*) >= {{ var('stuck_days') }}
+),
+
+placed as (
+    select
+        usual.station_id,
+        usual.mean_ms,
+        stations.latitude,
+        stations.longitude
+    from (
+        select
+            days.station_id,
+            avg(days.speed_10m_ms) as mean_ms
+        from days
+        group by days.station_id
+    ) as usual
+    inner join {{ ref('stations') }} as stations on usual.station_id = stations.station_id
+    where usual.mean_ms > 0
+),
+
+-- The five nearest stations within 200 km.
+neighbours as (
+    select
+        one.station_id,
+        other.station_id as neighbour_id,
+        one.mean_ms / other.mean_ms as speed_ratio,
+        {{ distance_km('one', 'other') }} as distance_km
+    from placed as one
+    inner join placed as other
+        on other.latitude between one.latitude - 2 and one.latitude + 2
+    where one.station_id != other.station_id and distance_km <= 200
+    qualify 5 >= row_number() over (
+        partition by one.station_id order by distance_km, other.station_id
+    )
+),
+
+implied as (
+    select
+        neighbours.station_id,
+        days.date,
+        avg(days.speed_10m_ms * neighbours.speed_ratio) as speed_10m_ms
+    from neighbours
+    inner join days on neighbours.neighbour_id = days.station_id
+    group by neighbours.station_id, days.date
+    having count(*) >= 3
+)
+
+select
+    days.station_id,
+    days.date,
+    days.speed_ms as measured_speed_ms,
+    days.sensor_height_m,
+    days.speed_10m_ms,
+    days.gust_ms,
+    days.direction_deg,
+    days.is_from_hours,
+    days.is_height_assumed,
+    coalesce(days.speed_ms > days.gust_ms, false) as is_above_gust,
+    stuck.date is not null as is_stuck,
+    coalesce(
+        abs(days.speed_10m_ms - implied.speed_10m_ms) > 3
+        and greatest(days.speed_10m_ms, implied.speed_10m_ms)
+        > {{ var('neighbour_ratio') }} * least(days.speed_10m_ms, implied.speed_10m_ms),
+        false
+    ) as is_off_neighbours
+from days
+left join stuck on days.station_id = stuck.station_id and days.date = stuck.date
+left join implied on days.station_id = implied.station_id and days.date = implied.date

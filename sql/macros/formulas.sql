@@ -1,0 +1,30 @@
+{# A day's speed at another height. The daily exponent describes the air above 10 m only. #}
+{% macro speed_at(height) -%}
+    case
+        when {{ height }} = 10 then speed_10m_ms
+        when {{ height }} < 10 then speed_ms * pow({{ height }} / sensor_height_m, fixed_exponent)
+        else speed_ms * pow({{ height }} / sensor_height_m, shear_exponent)
+    end
+{%- endmacro %}
+
+{# Great-circle distance between the rows of two relations with latitude and longitude. #}
+{% macro distance_km(a, b) -%}
+    12742 * asin(least(1, sqrt(
+        pow(sin(radians({{ a }}.latitude - {{ b }}.latitude) / 2), 2)
+        + cos(radians({{ a }}.latitude)) * cos(radians({{ b }}.latitude))
+        * pow(sin(radians({{ a }}.longitude - {{ b }}.longitude) / 2), 2)
+    )))
+{%- endmacro %}
+
+{# Direction of the mean wind vector, from 0 up to 360 degrees. #}
+{% macro mean_direction(weight) -%}
+    (360 + round(degrees(atan2(
+        sum({{ weight }} * sin(radians(direction_deg))),
+        sum({{ weight }} * cos(radians(direction_deg)))
+    )), 6)) % 360
+{%- endmacro %}
+
+{# Of several files that hold a value: higher rank, then current before retained, then later. #}
+{% macro best_file_first(speed) -%}
+    priority desc, is_current desc, (is_current and {{ speed }} is null) asc, file_id desc
+{%- endmacro %}

@@ -1,0 +1,51 @@
+{{ config(materialized='view') }}
+
+with prepared as (
+    select
+        station_id,
+        date,
+        arg_max(after_10m_ms, list_position(['gap_filling', 'homogenisation', 'detrending'], step))
+            as speed_10m_ms,
+        bool_or(step = 'gap_filling') as is_filled
+    from {{ source('python', 'prepared_values') }}
+    group by station_id, date
+),
+
+days as (
+    select
+        measured.station_id,
+        measured.date,
+        coalesce(
+            prepared.speed_10m_ms
+            * pow(measured.sensor_height_m / 10, {{ var('height_exponent') }}),
+            measured.measured_speed_ms
+        ) as speed_ms,
+        measured.sensor_height_m,
+        coalesce(prepared.speed_10m_ms, measured.speed_10m_ms) as speed_10m_ms
+    from {{ ref('daily_wind') }} as measured
+    left join prepared
+        on measured.station_id = prepared.station_id and measured.date = prepared.date
+    union all
+    select
+        station_id,
+        date,
+        speed_10m_ms as speed_ms,
+        10 as sensor_height_m,
+        speed_10m_ms
+    from prepared
+    where is_filled
+)
+
+select
+    days.station_id,
+    days.date,
+    days.speed_ms,
+    days.sensor_height_m,
+    days.speed_10m_ms,
+    {{ var('height_exponent') }}::double as fixed_exponent,
+    coalesce(shear.exponent, fixed_exponent) as shear_exponent
+from days
+inner join {{ ref('station_coverage') }} as coverage
+    on days.station_id = coverage.station_id and coverage.is_included
+left join {{ source('python', 'daily_shear') }} as shear
+    on days.station_id = shear.station_id and days.date = shear.date

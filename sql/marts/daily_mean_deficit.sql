@@ -1,0 +1,19 @@
+with days as (
+    select
+        station_id,
+        sensor_height_m,
+        weighted_avg(speed_ms, stands_for_s) as mean_ms,
+        weighted_avg(pow(speed_ms, 3), stands_for_s) as mean_cube
+    from {{ ref('hourly_wind') }}
+    group by station_id, sensor_height_m, local_time::date
+    having sum(stands_for_s) >= 864 * {{ var('min_day_coverage_pct') }}
+)
+
+select
+    station_id,
+    sensor_height_m,
+    count(*)::integer as n_days,
+    avg(mean_cube) / nullif(avg(pow(mean_ms, 3)), 0) as factor
+from days
+group by station_id, sensor_height_m
+order by station_id, sensor_height_m

@@ -1,0 +1,9 @@
+select
+    station_id,
+    sensor_height_m,
+    hour(local_time)::integer as hour,
+    count(*)::integer as n_hours,
+    avg(speed_ms) as mean_ms
+from {{ ref('hourly_wind') }}
+group by station_id, sensor_height_m, hour(local_time)
+order by station_id, sensor_height_m, hour

@@ -1,0 +1,45 @@
+with hours as (
+    select
+        *,
+        count(*) over (partition by station_id, sensor_height_m) as level_hours
+    from {{ ref('hourly_wind') }}
+),
+
+-- A level that seldom reports would leave few hours in which all levels do.
+levels as (
+    select *
+    from hours
+    qualify level_hours >= 0.5 * max(level_hours) over (partition by station_id)
+),
+
+concurrent as (
+    select *
+    from levels
+    qualify
+        count(*) over (partition by station_id, time_utc)
+        = count(distinct sensor_height_m) over (partition by station_id)
+),
+
+profile as (
+    select
+        station_id,
+        sensor_height_m,
+        count(*) as n_hours,
+        avg(speed_ms) as mean_ms
+    from concurrent
+    group by station_id, sensor_height_m
+    having avg(speed_ms) > 0
+)
+
+select
+    station_id,
+    regr_slope(ln(mean_ms), ln(sensor_height_m)) as exponent,
+    regr_r2(ln(mean_ms), ln(sensor_height_m)) as r_squared,
+    count(*)::integer as n_heights,
+    min(sensor_height_m) as lowest_height_m,
+    max(sensor_height_m) as highest_height_m,
+    min(n_hours)::integer as n_hours
+from profile
+group by station_id
+having count(*) >= 2
+order by station_id

@@ -1,0 +1,55 @@
+with valid as (
+    select
+        min(date) as first_date,
+        max(date) as last_date
+    from {{ ref('int_observed_days') }}
+    where invalid_reason is null
+),
+
+-- A year whose first or last day is listed as missing is still a whole year.
+listed as (
+    select
+        any_value(valid.first_date) as first_date,
+        any_value(valid.last_date) as last_date,
+        make_date(year(min(days.date) - 1) + 1, 1, 1) as first_whole_date,
+        make_date(year(max(days.date) + 1) - 1, 12, 31) as last_whole_date
+    from {{ ref('int_observed_days') }} as days
+    cross join valid
+    where
+        days.date between valid.first_date - 31 and valid.last_date + 31
+        and year(days.date) between year(valid.first_date) and year(valid.last_date)
+),
+
+ended as (
+    select
+        *,
+        nullif('{{ var("start_date") }}', '')::date as chosen_start,
+        coalesce(
+            nullif('{{ var("end_date") }}', '')::date,
+            if(
+                last_whole_date > coalesce(chosen_start, first_whole_date),
+                last_whole_date,
+                last_date
+            )
+        ) as end_date
+    from listed
+),
+
+started as (
+    select
+        end_date,
+        coalesce(
+            chosen_start,
+            greatest(
+                if(first_whole_date + 364 <= end_date, first_whole_date, first_date),
+                (end_date + 1 - to_years(nullif({{ var('last_years') }}, 0)))::date
+            )
+        ) as start_date
+    from ended
+)
+
+select
+    start_date,
+    end_date,
+    if(end_date >= start_date, end_date - start_date + 1, null)::integer as expected_days
+from started

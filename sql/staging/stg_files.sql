@@ -1,0 +1,10 @@
+{{ config(materialized='view') }}
+
+select
+    file_id,
+    path as source_file,
+    priority,
+    is_station_list,
+    status = 'current' as is_current
+from {{ source('raw', 'files') }}
+where status != 'unlisted'
