@@ -2,18 +2,19 @@
 
 import html
 import re
-from datetime import UTC, datetime
 from importlib.resources import files
 from typing import Any
 
-import great_expectations as gx
-from great_expectations.core import (
-    ExpectationSuiteValidationResult,
-    ExpectationValidationResult,
-    RunIdentifier,
-)
+from great_expectations.core import ExpectationValidationResult
 from great_expectations.expectations.expectation_configuration import ExpectationConfiguration
-from great_expectations.render.renderer import ValidationResultsPageRenderer
+from great_expectations.render import (
+    RenderedDocumentContent,
+    RenderedHeaderContent,
+    RenderedSectionContent,
+)
+from great_expectations.render.renderer.content_block import (
+    ValidationResultsTableContentBlockRenderer,
+)
 from great_expectations.render.view import DefaultJinjaPageView
 
 from expectations.suite import Outcome
@@ -37,44 +38,41 @@ def _as_text(value: Any) -> Any:
 
 def _result(outcome: Outcome) -> ExpectationValidationResult:
     config = outcome.record["expectation_config"]
-    # The page has a section per column; naming the table there gives one per gated table.
-    arguments = {**config["kwargs"], "column": f"{outcome.suite}: {outcome.table}"}
     lines = _as_text([outcome.description, *outcome.detail.splitlines()])
-    found = outcome.record["result"]
+    found = {k: v for k, v in outcome.record["result"].items() if not k.startswith("partial_")}
     return ExpectationValidationResult(
         success=outcome.is_passed,
         expectation_config=ExpectationConfiguration(
-            type=config["type"], kwargs=_as_text(arguments), description="<br>".join(lines)
+            type=config["type"], kwargs=config["kwargs"], description="<br>".join(lines)
         ),
-        result=_as_text({k: v for k, v in found.items() if not k.startswith("partial_")}),
+        result=_as_text(found),
     )
+
+
+def _section(heading: str, outcomes: list[Outcome]) -> RenderedSectionContent:
+    table = ValidationResultsTableContentBlockRenderer.render(list(map(_result, outcomes)))
+    header = RenderedHeaderContent(header=html.escape(heading))
+    return RenderedSectionContent(section_name=heading, content_blocks=[header, table])
 
 
 def render_data_docs(title: str, outcomes: list[Outcome]) -> str:
-    """One self-contained page with every expectation and its result."""
-    passed = sum(outcome.is_passed for outcome in outcomes)
-    validation = ExpectationSuiteValidationResult(
-        success=passed == len(outcomes),
-        results=[_result(outcome) for outcome in outcomes],
-        suite_name="gates",
-        statistics={
-            "evaluated_expectations": len(outcomes),
-            "successful_expectations": passed,
-            "unsuccessful_expectations": len(outcomes) - passed,
-            "success_percent": 100 * passed / max(len(outcomes), 1),
-        },
-        meta={
-            "great_expectations_version": gx.__version__,
-            "expectation_suite_name": "gates",
-            "run_id": RunIdentifier("windatlas", datetime.now(UTC)),
-            "batch_spec": {},
-            "batch_markers": {},
-        },
+    """One self-contained page with every expectation and its result, failures first."""
+    sections: dict[str, list[Outcome]] = {}
+    for outcome in sorted(outcomes, key=lambda outcome: outcome.is_passed):
+        sections.setdefault(f"{outcome.suite} gate: {outcome.table}", []).append(outcome)
+    document = RenderedDocumentContent(
+        renderer_type="ValidationResultsPageRenderer",
+        expectation_suite_name="gates",
+        sections=[_section(*section) for section in sections.items()],
     )
-    page = DefaultJinjaPageView().render(
-        ValidationResultsPageRenderer().render(validation), show_how_to_buttons=False
+    page = _NEEDS_NETWORK.sub(
+        "", DefaultJinjaPageView().render(document, show_how_to_buttons=False)
     )
     style = files("expectations").joinpath("data_docs.css").read_text(encoding="utf-8")
-    page = _NEEDS_NETWORK.sub("", page)
+    passed = sum(outcome.is_passed for outcome in outcomes)
+    heading = (
+        f"<h1>{html.escape(title)}: quality gates</h1>"
+        f"<p>{passed} of {len(outcomes)} expectations met.</p>"
+    )
     page = page.replace("<head>", f"<head>{_NO_REQUESTS}<style>{style}</style>", 1)
-    return page.replace("<body>", f"<body><h1>{html.escape(title)}: quality gates</h1>", 1)
+    return page.replace("<body>", f"<body>{heading}", 1)

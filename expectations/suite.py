@@ -72,7 +72,9 @@ def _check(suite: str, origin: str, entry: Any) -> Check:
         )
     expectations = _listed(entry.get("expectations", []))
     has_described_columns = bool(entry.get("has_described_columns"))
-    is_typed = all(isinstance(one, dict) and isinstance(one.get("type"), str) for one in expectations)
+    is_typed = all(
+        isinstance(one, dict) and isinstance(one.get("type"), str) for one in expectations
+    )
     if not is_typed or not (expectations or has_described_columns):
         raise SuiteError(
             f"{origin} needs `expectations`, each with a `type` such as "

@@ -27,7 +27,9 @@ def _batches() -> Any:
         analytics_enabled=False,
         progress_bars=ProgressBarsConfig(globally=False),
     )
-    source = gx.get_context(project_config=config, mode="ephemeral").data_sources.add_pandas("atlas")
+    source = gx.get_context(project_config=config, mode="ephemeral").data_sources.add_pandas(
+        "atlas"
+    )
     return source.add_dataframe_asset("warehouse").add_batch_definition_whole_dataframe("rows")
 
 

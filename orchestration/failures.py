@@ -22,7 +22,13 @@ class GateError(Exception):
 
 _NO_ROOM_NUMBERS = {errno.ENOSPC, errno.EDQUOT, errno.EFBIG}
 # DuckDB, SQLite and GDAL report a full disk only in words.
-_NO_ROOM_WORDS = ("no space left", "disk is full", "disk quota", "file too large", "space on the disk")
+_NO_ROOM_WORDS = (
+    "no space left",
+    "disk is full",
+    "disk quota",
+    "file too large",
+    "space on the disk",
+)
 
 
 def _causes(error: BaseException) -> list[BaseException]:
@@ -50,7 +56,9 @@ def explain(error: BaseException) -> tuple[ExitStatus, str | None]:
     if isinstance(error, InputError | SuiteError):
         return ExitStatus.BAD_INPUT, str(error)
     duckdb = sys.modules.get("duckdb")
-    if isinstance(error, MemoryError) or (duckdb and isinstance(error, duckdb.OutOfMemoryException)):
+    if isinstance(error, MemoryError) or (
+        duckdb and isinstance(error, duckdb.OutOfMemoryException)
+    ):
         return ExitStatus.BROKEN, (
             "out of memory. The latest release is untouched. Use a coarser grid, fewer years or "
             "a larger machine."

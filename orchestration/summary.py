@@ -19,7 +19,9 @@ _OUTPUTS = {
 
 
 def title(release: Release) -> str:
-    return release.manifest["name"] + (" [SIMULATED DATA]" if release.manifest["is_simulated"] else "")
+    return release.manifest["name"] + (
+        " [SIMULATED DATA]" if release.manifest["is_simulated"] else ""
+    )
 
 
 def run_and_summarise(project: Project, options: RunOptions | None = None) -> None:

@@ -9,7 +9,12 @@ from orchestration.engine.options import RunOptions
 from orchestration.lock import take_turn
 from orchestration.progress import Progress
 from orchestration.project import Project
-from orchestration.releases.store import find_published, latest_release, require_latest, retire_old_releases
+from orchestration.releases.store import (
+    find_published,
+    latest_release,
+    require_latest,
+    retire_old_releases,
+)
 
 _QUIET = {"loggers": {"console": {"config": {"log_level": "CRITICAL"}}}}
 
@@ -52,11 +57,17 @@ def _run_graph(project: Project, options: RunOptions, progress: Progress) -> lis
     ):
         job = graph_definitions(graph, run).resolve_job_def(JOB_NAME)
         result = job.execute_in_process(
-            _QUIET, instance, raise_on_error=False, run_id=run_id, tags={"started_by": "command line"}
+            _QUIET,
+            instance,
+            raise_on_error=False,
+            run_id=run_id,
+            tags={"started_by": "command line"},
         )
         if run.error:
             raise run.error
         if not result.success:
-            failures = [event.event_specific_data for event in result.all_events if event.is_failure]
+            failures = [
+                event.event_specific_data for event in result.all_events if event.is_failure
+            ]
             raise RuntimeError(f"Dagster could not finish the run: {failures}")
         return run.session.recomputed

@@ -24,7 +24,9 @@ def station_weibull(build: Build) -> None:
 
     from python_models.physics import weibull
 
-    rows = build.read("select station_id, height_m, n_days, mean_ms, std_ms from station_statistics")
+    rows = build.read(
+        "select station_id, height_m, n_days, mean_ms, std_ms from station_statistics"
+    )
     is_assumed = rows["n_days"].is_null().to_numpy()
     fitted = weibull.shape_from_moments(rows["mean_ms"], rows["std_ms"])
     k = np.where(is_assumed, weibull.RAYLEIGH_SHAPE, fitted)
@@ -94,4 +96,6 @@ def station_power_density(build: Build) -> None:
         )
         for suffix in ("", "_cold", "_warm")
     }
-    build.write("station_power_density", rows.select("station_id", "height_m").with_columns(**powers))
+    build.write(
+        "station_power_density", rows.select("station_id", "height_m").with_columns(**powers)
+    )

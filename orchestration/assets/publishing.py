@@ -27,7 +27,15 @@ def gate_results(build: Build) -> None:
         if name in build.session.graph.ancestors["gate_results"]
         for outcome in gates.run(earlier)
     ]
-    columns = ["gate", "table_name", "expectation", "description", "is_passed", "checked_rows", "failed_rows"]
+    columns = [
+        "gate",
+        "table_name",
+        "expectation",
+        "description",
+        "is_passed",
+        "checked_rows",
+        "failed_rows",
+    ]
     rows = [
         (o.suite, o.table, o.expectation, o.description, o.is_passed, o.checked_rows, o.failed_rows)
         for o in outcomes

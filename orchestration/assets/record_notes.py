@@ -28,7 +28,9 @@ def record_notes(build: Build) -> None:
     def count(column: str) -> str | None:
         found = flags.filter(flags[column] > 0).sort(column, descending=True, maintain_order=True)
         ids = first_few(found["station_id"].to_list(), 3)
-        return f"{found[column].sum():,} day(s) at {found.height} station(s) ({ids})" if ids else None
+        return (
+            f"{found[column].sum():,} day(s) at {found.height} station(s) ({ids})" if ids else None
+        )
 
     if days := count("out_of_range_days"):
         build.warn(f"{days} hold an impossible speed, such as 9999, and count as missing.")
@@ -59,7 +61,9 @@ def _check_names(build: Build) -> None:
 
 
 def _note_period(build: Build) -> None:
-    start, end, days = build.read("select start_date, end_date, expected_days from study_period").row(0)
+    start, end, days = build.read(
+        "select start_date, end_date, expected_days from study_period"
+    ).row(0)
     if not days:
         return
     if end.year - start.year >= MAX_YEARS:

@@ -31,5 +31,7 @@ def main(arguments: argparse.Namespace) -> int:
             if result is not None:
                 PRINTERS[arguments.format](result)
         except duckdb.Error as error:
-            raise InputError(f"{error}\nThe warehouse is read-only; `show tables` lists it.") from None
+            raise InputError(
+                f"{error}\nThe warehouse is read-only; `show tables` lists it."
+            ) from None
     return 0

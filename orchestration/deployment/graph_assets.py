@@ -65,7 +65,9 @@ def graph_definitions(graph: Graph, run: Any, **triggers: Any) -> dg.Definitions
     """`run` is the open `Run`, or a resource that opens one."""
     return dg.Definitions(
         assets=[_asset(step, graph) for step in graph.steps.values()],
-        jobs=[dg.define_asset_job(JOB_NAME, description="Bring everything up to date and publish.")],
+        jobs=[
+            dg.define_asset_job(JOB_NAME, description="Bring everything up to date and publish.")
+        ],
         resources={RUN_RESOURCE: run},
         # DuckDB takes one writer, so the steps of a run share a process and a connection.
         executor=dg.in_process_executor,

@@ -90,7 +90,7 @@ class Build:
         for table in self.session.graph.tables.values():
             if (table.schema, table.name) in named:
                 self._depend_on_table(table.key)
-        return self.connection.execute(query, parameters).pl()
+        return self.connection.sql(query, params=list(parameters) or None).pl()
 
     def write(self, key: str, frame: "pl.DataFrame") -> None:
         """Replace one of this asset's tables. The frame has exactly the described columns."""

@@ -54,8 +54,7 @@ class Gates:
     def run(self, step: Step) -> list[Outcome]:
         outcomes = self.stored(step)
         if outcomes is None:
-            checks = self._session.graph.checks[step.name]
-            outcomes = [outcome for check in checks for outcome in self._validate(step, check)]
+            outcomes = self.validate(step)
             row = [step.name, self._key(step), json.dumps(list(map(asdict, outcomes)))]
             connection = self._session.connection
             with transaction(connection):
@@ -63,10 +62,14 @@ class Gates:
                 connection.execute("insert into meta.gates values (?, ?, ?)", row)
         return outcomes
 
+    def validate(self, step: Step) -> list[Outcome]:
+        checks = self._session.graph.checks[step.name]
+        return [outcome for check in checks for outcome in self._validate(step, check)]
+
     def _validate(self, step: Step, check: Check) -> list[Outcome]:
         build = Build(self._session, step)
         try:
-            rows = build.connection.execute(build.render_checked(check_query(check))).to_arrow_table()
+            rows = build.connection.sql(build.render_checked(check_query(check))).to_arrow_table()
         except (duckdb.ProgrammingError, duckdb.DataError, duckdb.NotSupportedError) as error:
             raise InputError(f"{check.origin}: {error}") from None
         if check.has_described_columns:

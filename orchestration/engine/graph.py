@@ -30,7 +30,9 @@ def check_query(check: Check) -> SqlTemplate:
 
 
 class Graph:
-    def __init__(self, steps: Iterable[Step], tables: dict[str, Table], checks: list[Check]) -> None:
+    def __init__(
+        self, steps: Iterable[Step], tables: dict[str, Table], checks: list[Check]
+    ) -> None:
         self.tables = tables
         declared = {step.name: step for step in steps}
         self._producers = {key: s.name for s in declared.values() for key in (s.name, *s.tables)}
@@ -91,7 +93,9 @@ def _python_steps() -> list[Step]:
         importlib.import_module(f"{assets.__name__}.{module.name}")
         for module in pkgutil.iter_modules(assets.__path__)
     ]
-    return [value for module in modules for value in vars(module).values() if isinstance(value, Step)]
+    return [
+        value for module in modules for value in vars(module).values() if isinstance(value, Step)
+    ]
 
 
 @cache

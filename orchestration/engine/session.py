@@ -102,7 +102,9 @@ class Session:
             for message in state.warnings:
                 notes.setdefault(message, Note(name, "warning", message))
             if state.left_out_reason:
-                notes.setdefault(state.left_out_reason, Note(name, "left_out", state.left_out_reason))
+                notes.setdefault(
+                    state.left_out_reason, Note(name, "left_out", state.left_out_reason)
+                )
         return list(notes.values())
 
     def is_fresh(self, step: Step) -> bool:
@@ -125,7 +127,8 @@ class Session:
         is_forced = step.always or (self.options.prune and step.group == "ingest")
         if self.is_fresh(step) and not is_forced:
             return self.states[step.name]
-        if not step.always:
+        # Assets that depend on nothing run first, long before their stage begins.
+        if not step.always and (step.group == "ingest" or self.graph.parents[step.name]):
             self.progress.enter(step.group, GROUPS[step.group])
         self._store.forget(step.name)
         shutil.rmtree(self.project.output.asset_folder(step.name), ignore_errors=True)

@@ -65,7 +65,7 @@ class Ledger:
         self.entries = [entry for entry in self.entries if entry.file_id not in ids]
 
     def save(self) -> None:
-        schema = self.connection.execute("from raw.files limit 0").pl().select(self._columns).schema
+        schema = self.connection.sql("from raw.files limit 0").pl().select(self._columns).schema
         frame = pl.DataFrame(list(map(astuple, self.entries)), schema, orient="row")
         self.connection.execute("delete from raw.files")
         self.connection.from_arrow(frame.to_arrow()).insert_into("raw.files")

@@ -36,7 +36,9 @@ def keyed_sources(sources: tuple[Source, ...]) -> dict[str, Source]:
 
 
 def options_digest(source: Source) -> str:
-    return digest(source.model_dump(mode="json", exclude={"path", "stations"}, exclude_defaults=True))
+    return digest(
+        source.model_dump(mode="json", exclude={"path", "stations"}, exclude_defaults=True)
+    )
 
 
 def reader_version() -> str:

@@ -86,7 +86,9 @@ def drop_replaced_rows(ledger: Ledger) -> None:
             [published],
         )
     tables = " union all ".join(f"select file_id from raw.{table}" for table in _COLUMNS)
-    left = dict(connection.execute(f"select file_id, count(*) from ({tables}) group by 1").fetchall())
+    left = dict(
+        connection.execute(f"select file_id, count(*) from ({tables}) group by 1").fetchall()
+    )
     for entry in retained:
         entry.observation_count = left.get(entry.file_id, 0)
     ledger.discard([entry for entry in retained if not entry.observation_count])

@@ -9,7 +9,13 @@ from orchestration.engine.digests import digest
 from orchestration.engine.inputs import shown_path
 from orchestration.ingestion import overlaps
 from orchestration.ingestion.ledger import Entry, Ledger
-from orchestration.ingestion.listing import ListedFile, keyed_sources, list_files, options_digest, reader_version
+from orchestration.ingestion.listing import (
+    ListedFile,
+    keyed_sources,
+    list_files,
+    options_digest,
+    reader_version,
+)
 from orchestration.ingestion.loading import Loader, read_all
 from orchestration.releases.store import all_releases
 from orchestration.settings.sources import Source
@@ -119,7 +125,9 @@ class _Synchronisation:
             is_read_anew = (
                 issue is not None
                 and last_issues[entry.source, entry.path] is entry
-                and (issue.options_digest != entry.options_digest or issue.format == "station_means")
+                and (
+                    issue.options_digest != entry.options_digest or issue.format == "station_means"
+                )
             )
             if entry.sha256 in present or is_read_anew:
                 outdated.append(entry)
@@ -161,7 +169,10 @@ class _Synchronisation:
             "select distinct station_id from raw.positions where file_id in ? order by 1", [ids]
         ).fetchall()
         observed = [row[0] for row in rows]
-        sha256, shown = self.build.session.inputs.files.of(path), shown_path(path, source.stations.folder)
+        sha256, shown = (
+            self.build.session.inputs.files.of(path),
+            shown_path(path, source.stations.folder),
+        )
         options = options_digest(source)
         reading = digest(key, shown, sha256, options, observed, reader_version())
         return ListedFile(key, source, path, shown, sha256, options, reading), observed
@@ -178,7 +189,9 @@ class _Synchronisation:
     def _report(self) -> None:
         build, ledger = self.build, self.ledger
         ledger.connection.execute("delete from raw.skipped_files")
-        self._append("skipped_files", pl.DataFrame(self.skipped, ["source", "path", "problem"], orient="row"))
+        self._append(
+            "skipped_files", pl.DataFrame(self.skipped, ["source", "path", "problem"], orient="row")
+        )
         if self.skipped:
             problems = first_few([row[2] for row in self.skipped], 10, "\n")
             build.warn(f"Skipped {len(self.skipped)} unreadable file(s):\n{problems}")

@@ -105,14 +105,22 @@ def roll_back(output: Output, wanted: str | None) -> Release:
     releases = all_releases(output)
     name = wanted or latest.manifest["previous_release"]
     target = next(
-        (r for r in releases if name and name.lstrip("0") in (r.id.lstrip("0"), str(_number(r.folder)))),
+        (
+            r
+            for r in releases
+            if name and name.lstrip("0") in (r.id.lstrip("0"), str(_number(r.folder)))
+        ),
         None,
     )
     if target is None:
-        problem = f"there is no release {wanted}" if wanted else f"no release before {latest.id} is kept"
+        problem = (
+            f"there is no release {wanted}" if wanted else f"no release before {latest.id} is kept"
+        )
         raise InputError(f"{problem}. Choose with --to from: {', '.join(r.id for r in releases)}.")
     # Remembered, so that the next scheduled run does not publish the same content again.
     withdrawn = read_json(_rollback_marker(output))
-    write_json(_rollback_marker(output), {**withdrawn, latest.manifest["content_digest"]: latest.id})
+    write_json(
+        _rollback_marker(output), {**withdrawn, latest.manifest["content_digest"]: latest.id}
+    )
     point_latest_at(output, target.folder)
     return target

@@ -69,7 +69,9 @@ def read_yaml(path: Path) -> Any:
 
 @cache
 def _shared_descriptions() -> dict[str, str]:
-    return dict(_DOCS_BLOCK.findall(read_text(package_folder("windatlas_sql") / "macros" / "columns.md")))
+    return dict(
+        _DOCS_BLOCK.findall(read_text(package_folder("windatlas_sql") / "macros" / "columns.md"))
+    )
 
 
 def _description(entry: dict[str, Any]) -> str:

@@ -14,9 +14,7 @@ from orchestration.version import FORMAT_VERSION
 from python_models.errors import InputError
 
 # An extension would be downloaded at run time.
-_OFFLINE: dict[str, str | bool | int | float | list[str]] = {
-    "autoinstall_known_extensions": False
-}
+_OFFLINE: dict[str, str | bool | int | float | list[str]] = {"autoinstall_known_extensions": False}
 SCHEMAS = ("raw", "staging", "intermediate", "meta")
 
 

@@ -3,7 +3,7 @@
 import json
 import math
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from decimal import Decimal
 from typing import Any
 
@@ -13,11 +13,6 @@ from orchestration.warehouse.connection import identifier
 
 TABLE_ROWS = 1000
 _NUMBERS = {"float", "double"}
-
-
-def _rows(result: duckdb.DuckDBPyRelation) -> Iterator[tuple[Any, ...]]:
-    while rows := result.fetchmany(10_000):
-        yield from rows
 
 
 def _print_table(result: duckdb.DuckDBPyRelation) -> None:
@@ -30,7 +25,9 @@ def _print_csv(result: duckdb.DuckDBPyRelation) -> None:
     # CSV has no lists or durations; DuckDB's own spelling serves for all that is not a number.
     result = result.select("*")
     columns = [
-        identifier(name) if kind.id in _NUMBERS else f"{identifier(name)}::varchar as {identifier(name)}"
+        identifier(name)
+        if kind.id in _NUMBERS
+        else f"{identifier(name)}::varchar as {identifier(name)}"
         for name, kind in zip(result.columns, result.types, strict=True)
     ]
     spreadsheet_safe(result.select(", ".join(columns)).pl()).write_csv(sys.stdout)
@@ -48,7 +45,7 @@ def _print_json(result: duckdb.DuckDBPyRelation) -> None:
     # Selecting from the result gives repeated column names a suffix, so that none is lost.
     result = result.select("*")
     print("[", end="")
-    for number, row in enumerate(_rows(result)):
+    for number, row in enumerate(result.iter_rows()):
         record = _as_json(dict(zip(result.columns, row, strict=True)))
         print("," * bool(number), json.dumps(record, default=str), sep="\n", end="")
     print("\n]")

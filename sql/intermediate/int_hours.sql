@@ -21,7 +21,7 @@ hours as (
         -- A report every third or sixth hour stands for all the hours between.
         greatest(3600, max(interval_s)) as stands_for_s,
         sum(interval_s) filter (is_valid) as covered_s,
-        weighted_avg(speed_ms, interval_s) filter (is_valid) as speed_ms,
+        weighted_avg(if(is_valid, speed_ms, null), interval_s) as speed_ms,
         max(gust_ms) filter (is_valid) as gust_ms,
         {{ mean_direction('if(is_valid and speed_ms > 0, speed_ms * interval_s, null)') }}
             as direction_deg,

@@ -14,7 +14,7 @@ averaged as (
         station_id,
         local_time::date as date,
         sensor_height_m,
-        round(weighted_avg(speed_ms, stands_for_s) filter (is_complete), 10) as mean_ms,
+        round(weighted_avg(if(is_complete, speed_ms, null), stands_for_s), 10) as mean_ms,
         max(gust_ms) as gust_ms,
         {{ mean_direction('if(is_complete, speed_ms * stands_for_s, null)') }} as direction_deg,
         case

@@ -12,21 +12,25 @@ with_wind as (
     where speed_ms is not null
 ),
 
+with_mean as (
+    select distinct station_id from {{ ref('station_means') }}
+),
+
 joined as (
     select
         stations.station_id,
         stations.latitude is null or stations.longitude is null as lacks_position,
-        stations.station_id in (select w.station_id from with_wind as w) as has_wind,
-        stations.station_id in (
-            select e.station_id from {{ source('python', 'excluded_stations') }} as e
-        ) as is_named,
-        counted.valid_days is null and stations.station_id in (
-            select m.station_id from {{ ref('station_means') }} as m
-        ) as is_mean_only,
+        with_wind.station_id is not null as has_wind,
+        named.station_id is not null as is_named,
+        counted.valid_days is null and with_mean.station_id is not null as is_mean_only,
         if(is_mean_only, null, period.expected_days) as expected_days,
         if(is_mean_only, null, coalesce(counted.valid_days, 0)) as valid_days
     from {{ ref('stations') }} as stations
     left join counted on stations.station_id = counted.station_id
+    left join with_wind on stations.station_id = with_wind.station_id
+    left join with_mean on stations.station_id = with_mean.station_id
+    left join {{ source('python', 'excluded_stations') }} as named
+        on stations.station_id = named.station_id
     cross join {{ ref('study_period') }} as period
 ),
 

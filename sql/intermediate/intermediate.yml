@@ -1,0 +1,84 @@
+version: 2
+
+models:
+  - name: int_hours
+    description: >-
+      One row per station, clock hour and sensor height that has records.
+    columns:
+      - {name: station_id, description: "{{ doc('station_id') }}"}
+      - {name: time_utc, description: "{{ doc('time_utc') }}"}
+      - {name: local_time, description: "{{ doc('local_time') }}"}
+      - {name: sensor_height_m, description: "{{ doc('sensor_height_m') }}"}
+      - {name: stands_for_s, description: "{{ doc('stands_for_s') }}"}
+      - {name: speed_ms, description: "{{ doc('speed_ms') }}"}
+      - {name: gust_ms, description: "{{ doc('gust_ms') }}"}
+      - {name: direction_deg, description: "{{ doc('direction_deg') }}"}
+      - {name: is_complete, description: "Valid records cover `quality.min_hour_coverage_pct` of the hour."}
+      - {name: has_impossible_speed, description: A record was left out for being out of range.}
+      - {name: file_id, description: "{{ doc('file_id') }}"}
+
+  - name: int_observed_days
+    description: >-
+      One row per station and day that any file lists, valid or not. The best file wins; then a
+      valid day, the provider's daily mean before ours, and the sensor nearest 10 m.
+    columns:
+      - {name: station_id, description: "{{ doc('station_id') }}"}
+      - {name: date, description: "{{ doc('date') }}"}
+      - {name: sensor_height_m, description: "{{ doc('sensor_height_m') }}"}
+      - {name: speed_ms, description: "{{ doc('speed_ms') }}"}
+      - {name: gust_ms, description: "{{ doc('gust_ms') }}"}
+      - {name: direction_deg, description: "{{ doc('direction_deg') }}"}
+      - {name: invalid_reason, description: Why the day does not count. Null for a valid day.}
+      - {name: is_from_hours, description: "{{ doc('is_from_hours') }}"}
+      - {name: file_id, description: "{{ doc('file_id') }}"}
+
+  - name: int_sensor_timeline
+    description: >-
+      One row per station and stretch of days with one instrument: of the periods covering it, the
+      one that began last.
+    columns:
+      - {name: station_id, description: "{{ doc('station_id') }}"}
+      - {name: first_date, description: First day of the stretch.}
+      - {name: last_date, description: Last day of the stretch.}
+      - {name: installed_on, description: First day of the instrument's period.}
+      - {name: sensor_height_m, description: "{{ doc('sensor_height_m') }}"}
+
+  - name: int_moves
+    description: >-
+      One row per station and day on which it moved by over 50 m, or 2 m in elevation.
+    columns:
+      - {name: station_id, description: "{{ doc('station_id') }}"}
+      - {name: date, description: "{{ doc('date') }}"}
+      - {name: distance_m, description: How far it moved.}
+
+  - name: int_valid_days
+    description: >-
+      One row per station and valid day of the period, with a sensor height. An unknown one is
+      that of the last earlier valid day that has one, else of the next, else the default.
+    columns:
+      - {name: station_id, description: "{{ doc('station_id') }}"}
+      - {name: date, description: "{{ doc('date') }}"}
+      - {name: speed_ms, description: "{{ doc('speed_ms') }}"}
+      - {name: sensor_height_m, description: "{{ doc('sensor_height_m') }}"}
+      - {name: gust_ms, description: "{{ doc('gust_ms') }}"}
+      - {name: direction_deg, description: "{{ doc('direction_deg') }}"}
+      - {name: is_height_assumed, description: "{{ doc('is_height_assumed') }}"}
+      - {name: is_from_hours, description: "{{ doc('is_from_hours') }}"}
+
+  - name: int_flagged_days
+    description: >-
+      One row per station and valid day of the period, with the quality flags, before any is
+      dropped.
+    columns:
+      - {name: station_id, description: "{{ doc('station_id') }}"}
+      - {name: date, description: "{{ doc('date') }}"}
+      - {name: measured_speed_ms, description: "{{ doc('measured_speed_ms') }}"}
+      - {name: sensor_height_m, description: "{{ doc('sensor_height_m') }}"}
+      - {name: speed_10m_ms, description: "{{ doc('speed_10m_ms') }}"}
+      - {name: gust_ms, description: "{{ doc('gust_ms') }}"}
+      - {name: direction_deg, description: "{{ doc('direction_deg') }}"}
+      - {name: is_from_hours, description: "{{ doc('is_from_hours') }}"}
+      - {name: is_height_assumed, description: "{{ doc('is_height_assumed') }}"}
+      - {name: is_above_gust, description: "{{ doc('is_above_gust') }}"}
+      - {name: is_stuck, description: "{{ doc('is_stuck') }}"}
+      - {name: is_off_neighbours, description: "{{ doc('is_off_neighbours') }}"}

@@ -1,0 +1,119 @@
+version: 2
+
+models:
+  - name: study_period
+    description: >-
+      One row: the days that the atlas describes. Null where the study has only long-term means.
+    columns:
+      - {name: start_date, description: First day.}
+      - {name: end_date, description: Last day.}
+      - {name: expected_days, description: "{{ doc('expected_days') }}"}
+
+  - name: stations
+    description: >-
+      One row per station in any source, where it stood on its last valid day of the period.
+    columns:
+      - {name: station_id, description: "{{ doc('station_id') }}"}
+      - {name: name, description: "{{ doc('name') }}"}
+      - {name: latitude, description: "{{ doc('latitude') }}"}
+      - {name: longitude, description: "{{ doc('longitude') }}"}
+      - {name: elevation_m, description: "{{ doc('elevation_m') }}"}
+      - {name: roughness_m, description: "{{ doc('roughness_m') }}"}
+      - {name: sensor_height_m, description: The sensor's height on that day.}
+      - {name: has_moved, description: It moved between its first and last valid day of the period.}
+
+  - name: sensor_changes
+    description: >-
+      One row per recorded move or change of instrument within the period.
+    columns:
+      - {name: station_id, description: "{{ doc('station_id') }}"}
+      - {name: date, description: First day after the change.}
+      - {name: kind, description: "`move`, `height` (of the sensor) or `sensor`."}
+
+  - name: daily_wind
+    description: >-
+      One row per station and valid day of the period, as measured.
+    columns:
+      - {name: station_id, description: "{{ doc('station_id') }}"}
+      - {name: date, description: "{{ doc('date') }}"}
+      - {name: measured_speed_ms, description: "{{ doc('measured_speed_ms') }}"}
+      - {name: sensor_height_m, description: "{{ doc('sensor_height_m') }}"}
+      - {name: speed_10m_ms, description: "{{ doc('speed_10m_ms') }}"}
+      - {name: gust_ms, description: "{{ doc('gust_ms') }}"}
+      - {name: direction_deg, description: "{{ doc('direction_deg') }}"}
+      - {name: is_from_hours, description: "{{ doc('is_from_hours') }}"}
+      - {name: is_height_assumed, description: "{{ doc('is_height_assumed') }}"}
+      - {name: is_above_gust, description: "{{ doc('is_above_gust') }}"}
+      - {name: is_stuck, description: "{{ doc('is_stuck') }}"}
+      - {name: is_off_neighbours, description: "{{ doc('is_off_neighbours') }}"}
+
+  - name: station_means
+    description: >-
+      One row per station and sensor height of the long-term means that the study was given.
+    columns:
+      - {name: station_id, description: "{{ doc('station_id') }}"}
+      - {name: sensor_height_m, description: "{{ doc('sensor_height_m') }}"}
+      - {name: mean_speed_ms, description: "{{ doc('mean_speed_ms') }}"}
+
+  - name: station_flags
+    description: >-
+      One row per station with records in the period: what became of its days.
+    columns:
+      - {name: station_id, description: "{{ doc('station_id') }}"}
+      - {name: listed_days, description: Days that its files list.}
+      - {name: missing_days, description: "Listed without a speed, or with too few hours."}
+      - {name: failed_days, description: Failed by the provider.}
+      - {name: out_of_range_days, description: "Negative or above `quality.max_speed_ms`, such as an undeclared 9999."}
+      - {name: height_assumed_days, description: "Valid, with no sensor height on record."}
+      - {name: above_gust_days, description: "Valid, with a mean above the gust."}
+      - {name: stuck_days, description: "Valid, in a run of equal values."}
+      - {name: off_neighbours_days, description: "Valid, far off the neighbours."}
+      - {name: dropped_days, description: "Flagged and dropped, as `quality.drop` asks."}
+
+  - name: station_coverage
+    description: >-
+      One row per station: whether it is included, and why not. Day counts are null for a station
+      with only a long-term mean.
+    columns:
+      - {name: station_id, description: "{{ doc('station_id') }}"}
+      - {name: expected_days, description: "{{ doc('expected_days') }}"}
+      - {name: valid_days, description: "{{ doc('valid_days') }}"}
+      - {name: coverage_pct, description: "{{ doc('coverage_pct') }}"}
+      - {name: is_included, description: The station is in the statistics and maps.}
+      - {name: exclusion_reason, description: Why it is not.}
+
+  - name: annual_coverage
+    description: >-
+      One row per station and year of the period.
+    columns:
+      - {name: station_id, description: "{{ doc('station_id') }}"}
+      - {name: year, description: "{{ doc('year') }}"}
+      - {name: expected_days, description: Days of the year within the period.}
+      - {name: valid_days, description: "{{ doc('valid_days') }}"}
+      - {name: coverage_pct, description: "{{ doc('coverage_pct') }}"}
+
+  - name: source_files
+    description: >-
+      One row per file in use or skipped.
+    columns:
+      - {name: source, description: "{{ doc('source') }}"}
+      - {name: path, description: "{{ doc('path') }}"}
+      - {name: status, description: "`current`; `retained` for a former issue whose rows outlive it; `skipped` if unreadable."}
+      - {name: format, description: "{{ doc('format') }}"}
+      - {name: credit, description: "{{ doc('credit') }}"}
+      - {name: sha256, description: "{{ doc('sha256') }}"}
+      - {name: observation_count, description: "{{ doc('observation_count') }}"}
+      - {name: remarks, description: "The reader's warnings, or why the file was skipped."}
+
+  - name: revisions
+    description: >-
+      One row per value that a later file replaced or withdrew.
+    columns:
+      - {name: station_id, description: "{{ doc('station_id') }}"}
+      - {name: observed_at, description: "{{ doc('observed_at') }}"}
+      - {name: sensor_height_m, description: "{{ doc('sensor_height_m') }}"}
+      - {name: old_speed_ms, description: "{{ doc('old_speed_ms') }}"}
+      - {name: new_speed_ms, description: "{{ doc('new_speed_ms') }}"}
+      - {name: old_file, description: "{{ doc('old_file') }}"}
+      - {name: new_file, description: "{{ doc('new_file') }}"}
+      - {name: revised_at, description: "{{ doc('revised_at') }}"}

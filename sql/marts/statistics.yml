@@ -1,0 +1,166 @@
+version: 2
+
+models:
+  - name: analysis_wind
+    description: >-
+      One row per included station and day that the statistics use, after any preparation.
+    config: {meta: {group: statistics}}
+    columns:
+      - {name: station_id, description: "{{ doc('station_id') }}"}
+      - {name: date, description: "{{ doc('date') }}"}
+      - {name: speed_ms, description: "{{ doc('speed_ms') }}"}
+      - {name: sensor_height_m, description: "{{ doc('sensor_height_m') }}"}
+      - {name: speed_10m_ms, description: "{{ doc('speed_10m_ms') }}"}
+      - {name: fixed_exponent, description: The exponent up to 10 m.}
+      - {name: shear_exponent, description: "The exponent from the sensor to heights above 10 m: the day's own, or else the fixed one."}
+
+  - name: wind_at_height
+    description: >-
+      One row per included station, study height and day.
+    config: {meta: {group: statistics}}
+    columns:
+      - {name: station_id, description: "{{ doc('station_id') }}"}
+      - {name: height_m, description: "{{ doc('height_m') }}"}
+      - {name: date, description: "{{ doc('date') }}"}
+      - {name: speed_ms, description: "{{ doc('speed_ms') }}"}
+
+  - name: hub_wind
+    description: >-
+      One row per included station and day, at the turbine's hub. Empty without a turbine.
+    config: {meta: {group: energy}}
+    columns:
+      - {name: station_id, description: "{{ doc('station_id') }}"}
+      - {name: height_m, description: "{{ doc('height_m') }}"}
+      - {name: date, description: "{{ doc('date') }}"}
+      - {name: speed_ms, description: "{{ doc('speed_ms') }}"}
+
+  - name: station_statistics
+    description: >-
+      One row per included station and height. A station with only a long-term mean has `mean_ms`
+      alone.
+    config: {meta: {group: statistics}}
+    columns:
+      - {name: station_id, description: "{{ doc('station_id') }}"}
+      - {name: height_m, description: "{{ doc('height_m') }}"}
+      - {name: n_days, description: "{{ doc('n_days') }}"}
+      - {name: mean_ms, description: "{{ doc('mean_ms') }}"}
+      - {name: median_ms, description: "{{ doc('median_ms') }}"}
+      - {name: std_ms, description: "{{ doc('std_ms') }}"}
+      - {name: iqr_ms, description: "{{ doc('iqr_ms') }}"}
+      - {name: skewness, description: "{{ doc('skewness') }}"}
+      - {name: excess_kurtosis, description: "{{ doc('excess_kurtosis') }}"}
+      - {name: bowley_skewness, description: "{{ doc('bowley_skewness') }}"}
+      - {name: sachs_kurtosis, description: "{{ doc('sachs_kurtosis') }}"}
+      - {name: min_ms, description: "{{ doc('min_ms') }}"}
+      - {name: q10_ms, description: "{{ doc('q10_ms') }}"}
+      - {name: q25_ms, description: "{{ doc('q25_ms') }}"}
+      - {name: q75_ms, description: "{{ doc('q75_ms') }}"}
+      - {name: q90_ms, description: "{{ doc('q90_ms') }}"}
+      - {name: max_ms, description: "{{ doc('max_ms') }}"}
+
+  - name: annual_statistics
+    description: >-
+      One row per included station, height and year.
+    config: {meta: {group: statistics}}
+    columns:
+      - {name: station_id, description: "{{ doc('station_id') }}"}
+      - {name: height_m, description: "{{ doc('height_m') }}"}
+      - {name: year, description: "{{ doc('year') }}"}
+      - {name: n_days, description: "{{ doc('n_days') }}"}
+      - {name: mean_ms, description: "{{ doc('mean_ms') }}"}
+      - {name: median_ms, description: "{{ doc('median_ms') }}"}
+      - {name: std_ms, description: "{{ doc('std_ms') }}"}
+      - {name: iqr_ms, description: "{{ doc('iqr_ms') }}"}
+      - {name: skewness, description: "{{ doc('skewness') }}"}
+      - {name: excess_kurtosis, description: "{{ doc('excess_kurtosis') }}"}
+      - {name: bowley_skewness, description: "{{ doc('bowley_skewness') }}"}
+      - {name: sachs_kurtosis, description: "{{ doc('sachs_kurtosis') }}"}
+      - {name: min_ms, description: "{{ doc('min_ms') }}"}
+      - {name: q10_ms, description: "{{ doc('q10_ms') }}"}
+      - {name: q25_ms, description: "{{ doc('q25_ms') }}"}
+      - {name: q75_ms, description: "{{ doc('q75_ms') }}"}
+      - {name: q90_ms, description: "{{ doc('q90_ms') }}"}
+      - {name: max_ms, description: "{{ doc('max_ms') }}"}
+
+  - name: seasonal_statistics
+    description: >-
+      One row per included station, height and season, over all years.
+    config: {meta: {group: statistics}}
+    columns:
+      - {name: station_id, description: "{{ doc('station_id') }}"}
+      - {name: height_m, description: "{{ doc('height_m') }}"}
+      - {name: season, description: "The months' initials: `DJF`, `MAM`, `JJA` or `SON`."}
+      - {name: n_days, description: "{{ doc('n_days') }}"}
+      - {name: mean_ms, description: "{{ doc('mean_ms') }}"}
+      - {name: median_ms, description: "{{ doc('median_ms') }}"}
+      - {name: std_ms, description: "{{ doc('std_ms') }}"}
+      - {name: iqr_ms, description: "{{ doc('iqr_ms') }}"}
+      - {name: skewness, description: "{{ doc('skewness') }}"}
+      - {name: excess_kurtosis, description: "{{ doc('excess_kurtosis') }}"}
+      - {name: bowley_skewness, description: "{{ doc('bowley_skewness') }}"}
+      - {name: sachs_kurtosis, description: "{{ doc('sachs_kurtosis') }}"}
+      - {name: min_ms, description: "{{ doc('min_ms') }}"}
+      - {name: q10_ms, description: "{{ doc('q10_ms') }}"}
+      - {name: q25_ms, description: "{{ doc('q25_ms') }}"}
+      - {name: q75_ms, description: "{{ doc('q75_ms') }}"}
+      - {name: q90_ms, description: "{{ doc('q90_ms') }}"}
+      - {name: max_ms, description: "{{ doc('max_ms') }}"}
+
+  - name: monthly_statistics
+    description: >-
+      One row per included station, height and calendar month, over all years.
+    config: {meta: {group: statistics}}
+    columns:
+      - {name: station_id, description: "{{ doc('station_id') }}"}
+      - {name: height_m, description: "{{ doc('height_m') }}"}
+      - {name: month, description: "1 to 12."}
+      - {name: n_days, description: "{{ doc('n_days') }}"}
+      - {name: mean_ms, description: "{{ doc('mean_ms') }}"}
+      - {name: median_ms, description: "{{ doc('median_ms') }}"}
+      - {name: std_ms, description: "{{ doc('std_ms') }}"}
+      - {name: iqr_ms, description: "{{ doc('iqr_ms') }}"}
+      - {name: skewness, description: "{{ doc('skewness') }}"}
+      - {name: excess_kurtosis, description: "{{ doc('excess_kurtosis') }}"}
+      - {name: bowley_skewness, description: "{{ doc('bowley_skewness') }}"}
+      - {name: sachs_kurtosis, description: "{{ doc('sachs_kurtosis') }}"}
+      - {name: min_ms, description: "{{ doc('min_ms') }}"}
+      - {name: q10_ms, description: "{{ doc('q10_ms') }}"}
+      - {name: q25_ms, description: "{{ doc('q25_ms') }}"}
+      - {name: q75_ms, description: "{{ doc('q75_ms') }}"}
+      - {name: q90_ms, description: "{{ doc('q90_ms') }}"}
+      - {name: max_ms, description: "{{ doc('max_ms') }}"}
+
+  - name: station_power
+    description: >-
+      One row per included station and height.
+    config: {meta: {group: statistics}}
+    columns:
+      - {name: station_id, description: "{{ doc('station_id') }}"}
+      - {name: height_m, description: "{{ doc('height_m') }}"}
+      - {name: weibull_k, description: "{{ doc('weibull_k') }}"}
+      - {name: weibull_c_ms, description: "{{ doc('weibull_c_ms') }}"}
+      - {name: air_density_kg_m3, description: "{{ doc('air_density_kg_m3') }}"}
+      - {name: wpd_w_m2, description: "{{ doc('wpd_w_m2') }}"}
+      - {name: wpd_class, description: "Power class, 1 to 7. Only at 50 m."}
+      - {name: air_density_cold_kg_m3, description: "{{ doc('air_density_cold_kg_m3') }}"}
+      - {name: air_density_warm_kg_m3, description: "{{ doc('air_density_warm_kg_m3') }}"}
+      - {name: wpd_cold_w_m2, description: "{{ doc('wpd_cold_w_m2') }}"}
+      - {name: wpd_warm_w_m2, description: "{{ doc('wpd_warm_w_m2') }}"}
+      - {name: is_k_out_of_range, description: "{{ doc('is_k_out_of_range') }}"}
+      - {name: is_rayleigh_assumed, description: "{{ doc('is_rayleigh_assumed') }}"}
+      - {name: is_elevation_assumed, description: "{{ doc('is_elevation_assumed') }}"}
+
+  - name: elevation_regressions
+    description: >-
+      One row per statistic and height: its straight line against station elevation, where three
+      or more stations differ in both.
+    config: {meta: {group: statistics}}
+    columns:
+      - {name: statistic, description: "A column of `station_statistics` or `station_power`."}
+      - {name: height_m, description: "{{ doc('height_m') }}"}
+      - {name: n, description: Stations.}
+      - {name: slope_per_m, description: Change per metre of elevation.}
+      - {name: intercept, description: Value at sea level.}
+      - {name: r, description: Pearson's correlation.}
+      - {name: p_value, description: "Two-sided, by Student's t."}
+      - {name: is_significant, description: "At 95%."}

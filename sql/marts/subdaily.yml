@@ -1,0 +1,73 @@
+version: 2
+
+models:
+  - name: hourly_wind
+    description: >-
+      One row per station, sensor height and complete hour, within the period or not.
+    columns:
+      - {name: station_id, description: "{{ doc('station_id') }}"}
+      - {name: time_utc, description: "{{ doc('time_utc') }}"}
+      - {name: local_time, description: "{{ doc('local_time') }}"}
+      - {name: sensor_height_m, description: "{{ doc('sensor_height_m') }}"}
+      - {name: speed_ms, description: "{{ doc('speed_ms') }}"}
+      - {name: direction_deg, description: "{{ doc('direction_deg') }}"}
+      - {name: stands_for_s, description: "{{ doc('stands_for_s') }}"}
+
+  - name: diurnal_profile
+    description: >-
+      One row per station, sensor height and hour of the day.
+    config: {meta: {group: statistics}}
+    columns:
+      - {name: station_id, description: "{{ doc('station_id') }}"}
+      - {name: sensor_height_m, description: "{{ doc('sensor_height_m') }}"}
+      - {name: hour, description: "0 to 23, on the source's own clock."}
+      - {name: n_hours, description: "{{ doc('n_hours') }}"}
+      - {name: mean_ms, description: "{{ doc('mean_ms') }}"}
+
+  - name: wind_rose
+    description: >-
+      One row per station, sensor height, 30-degree sector and 1 m/s bin that occurs. Records
+      without a direction, such as calms, are not counted.
+    config: {meta: {group: statistics}}
+    columns:
+      - {name: station_id, description: "{{ doc('station_id') }}"}
+      - {name: sensor_height_m, description: "{{ doc('sensor_height_m') }}"}
+      - {name: resolution, description: "`hourly`, or `daily` for a station without hourly directions."}
+      - {name: sector_deg, description: Middle of the sector that the wind comes from.}
+      - {name: speed_from_ms, description: Lower edge of the bin.}
+      - {name: n_records, description: Hours or days in it.}
+      - {name: frequency_pct, description: Their share of the station's records at that height.}
+
+  - name: station_shear
+    description: >-
+      One row per station with several heights: the power law fitted to mean speeds over the hours
+      in which all of them report.
+    config: {meta: {group: statistics}}
+    columns:
+      - {name: station_id, description: "{{ doc('station_id') }}"}
+      - {name: exponent, description: The shear exponent.}
+      - {name: r_squared, description: Of log speed on log height.}
+      - {name: n_heights, description: Heights used.}
+      - {name: lowest_height_m, description: The lowest.}
+      - {name: highest_height_m, description: The highest.}
+      - {name: n_hours, description: "{{ doc('n_hours') }}"}
+
+  - name: daily_mean_deficit
+    description: >-
+      One row per station and sensor height with complete days of hourly wind: how much daily
+      means understate power.
+    config: {meta: {group: statistics}}
+    columns:
+      - {name: station_id, description: "{{ doc('station_id') }}"}
+      - {name: sensor_height_m, description: "{{ doc('sensor_height_m') }}"}
+      - {name: n_days, description: "{{ doc('n_days') }}"}
+      - {name: factor, description: Mean cubed hourly speed over mean cubed daily speed.}
+
+  - name: power_correction
+    description: >-
+      One row: the factor that corrects power for being computed from daily means.
+    config: {meta: {group: statistics}}
+    columns:
+      - {name: factor, description: The factor applied. 1 is no correction.}
+      - {name: origin, description: "`none`, `setting` or `measured`."}
+      - {name: measured_factor, description: "The median deficit of the stations with 30 or more complete days, applied or not."}

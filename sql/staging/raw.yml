@@ -1,0 +1,108 @@
+version: 2
+
+sources:
+  - name: raw
+    schema: raw
+    tables:
+      - name: files
+        description: >-
+          One row per issue of a source file whose rows are held.
+        columns:
+          - {name: file_id, data_type: integer, description: Numbers the issues in the order they were read.}
+          - {name: source, data_type: varchar, description: "{{ doc('source') }}"}
+          - {name: path, data_type: varchar, description: "{{ doc('path') }}"}
+          - {name: status, data_type: varchar, description: "`current`; `retained` once the file is gone or changed; `unlisted` once its source is removed, when its rows are not used."}
+          - {name: is_station_list, data_type: boolean, description: "{{ doc('is_station_list') }}"}
+          - {name: format, data_type: varchar, description: "{{ doc('format') }}"}
+          - {name: priority, data_type: bigint, description: "{{ doc('priority') }}"}
+          - {name: credit, data_type: varchar, description: "{{ doc('credit') }}"}
+          - {name: sha256, data_type: varchar, description: "{{ doc('sha256') }}"}
+          - {name: options_digest, data_type: varchar, description: Hash of the settings it was read with.}
+          - {name: reading_digest, data_type: varchar, description: "Hash of its content, name, companion files and settings."}
+          - {name: reader_version, data_type: varchar, description: Hash of the code that read it.}
+          - {name: observation_count, data_type: bigint, description: "{{ doc('observation_count') }}"}
+          - {name: warnings, data_type: "varchar[]", description: What the reader remarked on.}
+          - {name: ingested_at, data_type: timestamp, description: "When it was read, in UTC."}
+
+      - name: daily
+        description: >-
+          One row per file, station, day and sensor height, missing values included.
+        columns:
+          - {name: station_id, data_type: varchar, description: "{{ doc('station_id') }}"}
+          - {name: date, data_type: date, description: "{{ doc('date') }}"}
+          - {name: sensor_height_m, data_type: double, description: "{{ doc('sensor_height_m') }}"}
+          - {name: speed_ms, data_type: double, description: "{{ doc('speed_ms') }}"}
+          - {name: gust_ms, data_type: double, description: "{{ doc('gust_ms') }}"}
+          - {name: direction_deg, data_type: double, description: "{{ doc('direction_deg') }}"}
+          - {name: is_failed, data_type: boolean, description: "{{ doc('is_failed') }}"}
+          - {name: file_id, data_type: integer, description: "{{ doc('file_id') }}"}
+
+      - name: subdaily
+        description: >-
+          One row per file, station, interval and sensor height.
+        columns:
+          - {name: station_id, data_type: varchar, description: "{{ doc('station_id') }}"}
+          - {name: time_utc, data_type: timestamp, description: "{{ doc('time_utc') }}"}
+          - {name: local_time, data_type: timestamp, description: "{{ doc('local_time') }}"}
+          - {name: interval_s, data_type: integer, description: "{{ doc('interval_s') }}"}
+          - {name: sensor_height_m, data_type: double, description: "{{ doc('sensor_height_m') }}"}
+          - {name: speed_ms, data_type: double, description: "{{ doc('speed_ms') }}"}
+          - {name: gust_ms, data_type: double, description: "{{ doc('gust_ms') }}"}
+          - {name: direction_deg, data_type: double, description: "{{ doc('direction_deg') }}"}
+          - {name: is_failed, data_type: boolean, description: "{{ doc('is_failed') }}"}
+          - {name: file_id, data_type: integer, description: "{{ doc('file_id') }}"}
+
+      - name: means
+        description: >-
+          One row per file, station and sensor height of a table of long-term means.
+        columns:
+          - {name: station_id, data_type: varchar, description: "{{ doc('station_id') }}"}
+          - {name: sensor_height_m, data_type: double, description: "{{ doc('sensor_height_m') }}"}
+          - {name: mean_speed_ms, data_type: double, description: "{{ doc('mean_speed_ms') }}"}
+          - {name: file_id, data_type: integer, description: "{{ doc('file_id') }}"}
+
+      - name: positions
+        description: >-
+          One row per file, station and period at one position. Null is an open end.
+        columns:
+          - {name: station_id, data_type: varchar, description: "{{ doc('station_id') }}"}
+          - {name: name, data_type: varchar, description: "{{ doc('name') }}"}
+          - {name: latitude, data_type: double, description: "{{ doc('latitude') }}"}
+          - {name: longitude, data_type: double, description: "{{ doc('longitude') }}"}
+          - {name: elevation_m, data_type: double, description: "{{ doc('elevation_m') }}"}
+          - {name: roughness_m, data_type: double, description: "{{ doc('roughness_m') }}"}
+          - {name: valid_from, data_type: date, description: "{{ doc('valid_from') }}"}
+          - {name: valid_to, data_type: date, description: "{{ doc('valid_to') }}"}
+          - {name: file_id, data_type: integer, description: "{{ doc('file_id') }}"}
+
+      - name: sensors
+        description: >-
+          One row per file, station and instrument period. Null is an open end.
+        columns:
+          - {name: station_id, data_type: varchar, description: "{{ doc('station_id') }}"}
+          - {name: sensor_height_m, data_type: double, description: "{{ doc('sensor_height_m') }}"}
+          - {name: valid_from, data_type: date, description: "{{ doc('valid_from') }}"}
+          - {name: valid_to, data_type: date, description: "{{ doc('valid_to') }}"}
+          - {name: file_id, data_type: integer, description: "{{ doc('file_id') }}"}
+
+      - name: skipped_files
+        description: >-
+          One row per file that could not be read.
+        columns:
+          - {name: source, data_type: varchar, description: "{{ doc('source') }}"}
+          - {name: path, data_type: varchar, description: "{{ doc('path') }}"}
+          - {name: problem, data_type: varchar, description: Why not.}
+
+      - name: revisions
+        description: >-
+          One row per value that a later file replaced.
+        columns:
+          - {name: station_id, data_type: varchar, description: "{{ doc('station_id') }}"}
+          - {name: observed_at, data_type: timestamp, description: "{{ doc('observed_at') }}"}
+          - {name: sensor_height_m, data_type: double, description: "{{ doc('sensor_height_m') }}"}
+          - {name: old_speed_ms, data_type: double, description: "{{ doc('old_speed_ms') }}"}
+          - {name: new_speed_ms, data_type: double, description: "{{ doc('new_speed_ms') }}"}
+          - {name: old_file, data_type: varchar, description: "{{ doc('old_file') }}"}
+          - {name: new_file, data_type: varchar, description: "{{ doc('new_file') }}"}
+          - {name: new_file_id, data_type: integer, description: "The row of `raw.files` that replaced it."}
+          - {name: revised_at, data_type: timestamp, description: "{{ doc('revised_at') }}"}

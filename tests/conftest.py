@@ -1,0 +1,67 @@
+import os
+from pathlib import Path
+
+import pytest
+from filelock import FileLock
+from hypothesis import settings
+
+from tests.studies import Atlas, windatlas
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
+settings.load_profile("seeded")
+
+SHARED = Path(__file__).parents[2] / "shared"
+
+
+@pytest.fixture(scope="session")
+def shared():
+    """The folder of real data and reference answers beside the project."""
+    if not (SHARED / "data").is_dir():
+        reason = "the real data in ../shared is absent"
+        pytest.fail(reason) if os.environ.get("CI") else pytest.skip(reason)
+    return SHARED
+
+
+@pytest.fixture(scope="session")
+def once(tmp_path_factory):
+    """`once(name, build)` calls `build(folder)` once for all tests and test processes."""
+    root = tmp_path_factory.getbasetemp()
+    root = root.parent if "PYTEST_XDIST_WORKER" in os.environ else root
+
+    def built(name, build):
+        folder = root / f"once-{name}"
+        with FileLock(root / f"{name}.lock"):
+            if not (root / f"{name}.done").exists():
+                build(folder)
+                (root / f"{name}.done").touch()
+        return folder
+
+    return built
+
+
+@pytest.fixture(scope="session")
+def demo(once):
+    """The demo, run once. Read it; never change it."""
+    return Atlas(once("demo", lambda folder: windatlas("demo", folder).succeeded()))
+
+
+@pytest.fixture(scope="session")
+def demo_release(demo):
+    return demo.latest
+
+
+@pytest.fixture(scope="session")
+def real_study(shared, once):
+    """`real_study("ireland")` is that study of ../shared, run once. Read it; never change it."""
+
+    def atlas(name):
+        study = shared / "studies" / name
+        return Atlas(study, once(name, lambda output: Atlas(study, output).run().succeeded()))
+
+    return atlas
+
+
+@pytest.fixture
+def atlas(tmp_path):
+    """An empty study folder, with a space and an accent in its path."""
+    return Atlas(tmp_path / "étude 1")
