@@ -65,7 +65,8 @@ class YieldAtlas:
             basis = "from daily means, which understate yield at most sites"
         else:
             basis = f"from daily means widened to {energy.daily_mean_factor:.3g} times their power"
-        method = f"{energy.turbine.name}, net of {energy.losses_pct:g}% losses, {basis}; {self.description}"
+        installed = f"{energy.turbine.name}, net of {energy.losses_pct:g}% losses"
+        method = f"{installed}, {basis}; {self.description}"
         kinds = [("yield", "MWh/year", method), ("capacity_factor", "1", method)]
         if energy.costs is not None:
             kinds.append(("payback", "years", f"simple payback, infinite for never; {method}"))
