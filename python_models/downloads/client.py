@@ -1,5 +1,6 @@
 """HTTP requests that are patient with a server and distrustful of its replies."""
 
+import ssl
 import threading
 import time
 from collections import Counter, defaultdict
@@ -7,6 +8,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from email.utils import parsedate_to_datetime
+from functools import cache
 from http import HTTPStatus
 
 import httpx
@@ -52,12 +54,21 @@ class Reply:
         return {name: value for name, value in values.items() if value and value.isascii()}
 
 
+@cache
+def _certificates() -> ssl.SSLContext:
+    """Loading them takes a tenth of a second, so it is done once."""
+    return httpx.create_ssl_context()
+
+
 class Client:
     """Shared by all download threads, so that one server's plea to wait holds for them all."""
 
     def __init__(self, timeout_s: float, retries: int) -> None:
         self._http = httpx.Client(
-            timeout=timeout_s, follow_redirects=True, headers={"User-Agent": "windatlas"}
+            timeout=timeout_s,
+            follow_redirects=True,
+            headers={"User-Agent": "windatlas"},
+            verify=_certificates(),
         )
         self._retries = retries
         self._lock = threading.Lock()

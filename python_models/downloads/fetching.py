@@ -7,8 +7,6 @@ from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
 
-from filelock import FileLock
-
 from python_models.downloads.box import METRES_PER_DEGREE, Box
 from python_models.downloads.client import AbsentError, Client, DownloadError
 from python_models.downloads.registry import load_provider
@@ -20,7 +18,8 @@ from python_models.errors import InputError
 
 MAX_STATION_FILES = 100_000
 MAX_TERRAIN_PIXELS = 5e9
-TERRAIN_MARGIN_M = 15_000  # Predictors look at the ground around a cell.
+TERRAIN_MARGIN_M = 22_000  # Predictors look up to 20 km around a cell.
+_NAMED_AT_MOST = 5
 
 Progress = Callable[[str, int, int], None]
 
@@ -51,6 +50,17 @@ class Outcome:
     failed: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
 
+    def warnings(self) -> list[str]:
+        return self._first_few(self.absent) + self._first_few(self.notes)
+
+    def failures(self) -> list[str]:
+        return self._first_few(self.failed)
+
+    def _first_few(self, lines: list[str]) -> list[str]:
+        more = len(lines) - _NAMED_AT_MOST
+        shown = lines[:_NAMED_AT_MOST] + ([f"and {more:,} more"] if more > 0 else [])
+        return [f"{self.subject}: {line}" for line in shown]
+
 
 def fetch(order: Order, folder: Path, progress: Progress) -> list[Outcome]:
     """Bring the folder up to date. A file that cannot be had does not stop the others."""
@@ -58,7 +68,6 @@ def fetch(order: Order, folder: Path, progress: Progress) -> list[Outcome]:
     folder.mkdir(parents=True, exist_ok=True)
     # The client closes before the pool, so that an interrupt ends the threads' waits.
     with (
-        FileLock(folder / ".lock"),
         ThreadPoolExecutor(order.parallel) as pool,
         closing(Client(order.timeout_s, order.retries)) as client,
     ):
@@ -98,6 +107,7 @@ class _Fetcher:
 
     def stations(self, name: str, search: Search) -> Outcome:
         provider = load_provider(name)
+        self.progress(f"Finding the stations of {provider.TITLE}", 0, 1)
         try:
             files = provider.find_files(search)
         except DownloadError as error:
@@ -161,6 +171,8 @@ class _Fetcher:
         optional: frozenset[str] = frozenset(),
     ) -> Outcome:
         outcome = Outcome(subject)
+        label = f"Fetching {subject}"
+        self.progress(label, 0, len(jobs))
         names = {self.pool.submit(job): name for name, job in jobs.items()}
         for done, future in enumerate(as_completed(names), 1):
             try:
@@ -173,7 +185,7 @@ class _Fetcher:
             else:
                 outcome.downloaded += has_changed
                 outcome.unchanged += not has_changed
-            self.progress(f"Fetching {subject}", done, len(jobs))
+            self.progress(label, done, len(jobs))
         outcome.absent.sort()
         outcome.failed.sort()
         return outcome

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import rasterio
 from numpy.typing import NDArray
+from rasterio.errors import RasterioError
 from rasterio.transform import from_bounds
 from rasterio.windows import Window
 
@@ -22,7 +23,7 @@ CREDIT_TAG = "TIFFTAG_COPYRIGHT"
 SEA = "open sea"
 _STRIP_ROWS = 1024
 # Copernicus tiles lie half a pixel off the whole degree; sea overlaps them to leave no gap.
-_SEA_OVERLAP_DEG = 1 / 240
+_SEA_OVERLAP_DEG = 1 / 1200
 
 
 def refresh_tile(store: Store, tile: Tile) -> bool:
@@ -49,8 +50,11 @@ def refresh_tile(store: Store, tile: Tile) -> bool:
 
 def raster_credit(path: Path) -> str | None:
     """The credit that a raster carries, as every downloaded tile does."""
-    with rasterio.open(path) as raster:
-        return raster.tags().get(CREDIT_TAG)
+    try:
+        with rasterio.open(path) as raster:
+            return raster.tags().get(CREDIT_TAG)
+    except RasterioError:
+        return None  # A side file; or a fault, which reading the terrain reports.
 
 
 def _copy_window(remote: RemoteRaster, tile: Tile, credit: str, path: Path) -> None:

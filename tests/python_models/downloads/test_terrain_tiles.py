@@ -26,7 +26,7 @@ def test_only_the_window_is_downloaded_at_a_fitting_overview(mirror, fetch_from,
     assert_is_the_ground(folder / "elevation/copernicus_N50E008.tif")
     with rasterio.open(folder / LOCAL) as raster:
         assert raster.res == pytest.approx((1 / 600, 1 / 600))
-        assert 8.5 < raster.bounds.right < 8.6
+        assert 8.6 < raster.bounds.right < 8.7
     assert sum(r.body_bytes for r in mirror.sent(TILE)) < len(mirror.files[TILE]) / 5
     assert "WorldDEM-90" in raster_credit(folder / LOCAL)
     assert "WorldCover" in raster_credit(folder / "land_cover/worldcover_N48E006.tif")

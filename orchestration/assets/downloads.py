@@ -1,0 +1,46 @@
+"""Fetching at the start of a run, and the credits of what was fetched."""
+
+from orchestration.engine.build import Build
+from orchestration.engine.step import LeftOut, step
+from python_models.errors import InputError
+
+
+@step(group="ingest", tables=[], always=True)
+def downloads(build: Build) -> None:
+    """Refreshes the providers' files and the terrain, if `[fetch] on_run` is set."""
+    if build.study.fetch is None or not build.study.fetch.on_run:
+        raise LeftOut("Nothing is downloaded in a run; `[fetch] on_run = true` enables that.")
+
+    from orchestration.downloading import fetch_study
+
+    folder = build.session.project.output.downloads
+    for outcome in fetch_study(build.study, folder, build.progress):
+        if outcome.failed and not outcome.held:
+            raise InputError("nothing could be downloaded.\n  " + "\n  ".join(outcome.failures()))
+        for line in outcome.warnings():
+            build.warn(line)
+        for line in outcome.failures():
+            build.warn(f"Not refreshed, so the atlas uses the files at hand. {line}")
+
+
+@step(group="terrain", uses=["downloads"])
+def download_credits(build: Build) -> None:
+    """The credits that the terrain rasters carry, which their licences require us to show."""
+    import polars as pl
+
+    from python_models.downloads.terrain_tiles import raster_credit
+
+    terrain = build.study.terrain
+    rasters = {
+        "elevation": terrain.elevation,
+        "land cover": terrain.land_cover,
+        "roughness": terrain.roughness,
+    }
+    rows = {
+        (subject, credit)
+        for subject, files in rasters.items()
+        for path in (files.matches() if files else [])
+        if (credit := raster_credit(path))
+    }
+    schema = {"subject": pl.String, "credit": pl.String}
+    build.write("download_credits", pl.DataFrame(sorted(rows), schema, orient="row"))
