@@ -1,0 +1,1 @@
+"""What `windatlas site` reads from a release, and how it shows the answer."""

@@ -1,0 +1,67 @@
+"""A release's fitted models, together with the terrain that they were fitted on."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import duckdb
+import polars as pl
+
+from orchestration.engine.inputs import Inputs
+from orchestration.geography import open_terrain
+from orchestration.output import Output
+from orchestration.project import Project
+from orchestration.releases.manifest import Release
+from orchestration.settings import geography
+from orchestration.settings.study import Study
+from orchestration.wording import first_few
+from python_models.atlas.model import WindModel
+from python_models.errors import InputError
+from python_models.geography.grid import Grid
+from python_models.terrain.surface import Terrain
+
+
+@dataclass(frozen=True)
+class Published:
+    """Settings are the release's own: later edits of the study file change no answer."""
+
+    release: Release
+    connection: duckdb.DuckDBPyConnection
+    study_file: Path
+    output: Output
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        return self.release.manifest["settings"]
+
+    def read(self, query: str, parameters: Any = None) -> pl.DataFrame:
+        return self.connection.execute(query, parameters).pl()
+
+    def definition(self, table: str) -> str | None:
+        """The model stored in a one-row table; None if its stage was left out."""
+        return self.read(f"select max(definition) from {table}").item()
+
+    @cached_property
+    def grid(self) -> Grid | None:
+        text = self.definition("region_grid")
+        return Grid.from_json(text) if text else None
+
+    @cached_property
+    def wind(self) -> WindModel | None:
+        text = self.definition("wind_model")
+        return WindModel.from_json(text) if text else None
+
+    def terrain(self, grid: Grid) -> Terrain:
+        """The rasters are not part of a release, so they are checked against its manifest."""
+        context = {"folder": self.study_file.parent, "output": self.output}
+        section = geography.Terrain.model_validate(self.settings["terrain"], context=context)
+        study = Study.model_construct(sources=(), terrain=section)
+        published = self.release.manifest["inputs"]
+        now = Inputs(Project(study, self.study_file, self.output)).hashes_of(section)
+        if changed := [name for name, checksum in now.items() if published.get(name) != checksum]:
+            raise InputError(
+                f"the terrain has changed since release {self.release.id}: {first_few(changed)}. "
+                "Run `windatlas run`, so that sites and maps rest on the same ground."
+            )
+        return open_terrain(study, grid, upper_air=self.read("from upper_air_percentiles"))

@@ -1,0 +1,97 @@
+"""The atlas's figures for sites, from the same models as its maps."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+import polars as pl
+
+from python_models.arrays import FloatArray
+from python_models.atlas.model import WindModel
+from python_models.boosting.yield_atlas import YieldAtlas
+from python_models.geography.projection import distance_km
+from python_models.physics.power_density import CLASS_HEIGHT_M, power_class
+from python_models.places import ELEVATION, ROUGHNESS, Places
+from python_models.site.positions import Site
+from python_models.terrain.surface import Terrain
+
+NEAREST_STATIONS = 5
+
+
+def site_places(sites: Sequence[Site], terrain: Terrain, names: Sequence[str]) -> Places:
+    """Each site's map cell; or the very spot, where its elevation or roughness was surveyed."""
+    names = sorted({*names, ELEVATION, ROUGHNESS})
+    position = terrain.grid.project([s.latitude for s in sites], [s.longitude for s in sites])
+    cells = terrain.at_cells(*position, names)
+    is_surveyed = np.array([site.is_surveyed for site in sites])
+    spots = cells
+    if is_surveyed.any():
+        surveyed = np.array([(site.elevation_m, site.roughness_m) for site in sites], dtype=float)
+        spots = terrain.at_sites(*position, names, *surveyed.T)
+    unknown = np.full(len(sites), np.nan)
+    return Places(
+        np.where(is_surveyed, spots.easting_m, cells.easting_m),
+        np.where(is_surveyed, spots.northing_m, cells.northing_m),
+        np.where(is_surveyed, spots.latitude_deg, cells.latitude_deg),
+        {
+            name: np.where(is_surveyed, spots.predictors.get(name, unknown), values)
+            for name, values in cells.predictors.items()
+        },
+    )
+
+
+def wind_figures(wind: WindModel, places: Places, height_m: float) -> pl.DataFrame:
+    """A row per place, null where the model has no answer."""
+    climate = wind.climate(places, height_m)
+    classed = wind.climate(places, CLASS_HEIGHT_M, with_interval=False).wpd_w_m2
+    unknown = np.full(len(places), np.nan)
+    columns = {
+        ELEVATION: places.predictors.get(ELEVATION, unknown),
+        ROUGHNESS: places.predictors.get(ROUGHNESS, unknown),
+        "mean_speed_ms": climate.mean_ms,
+        "mean_speed_p10_ms": climate.mean_p10_ms,
+        "mean_speed_p90_ms": climate.mean_p90_ms,
+        "weibull_k": climate.weibull_k,
+        "weibull_c_ms": climate.weibull_c_ms,
+        "air_density_kg_m3": climate.air_density_kg_m3,
+        "wpd_w_m2": climate.wpd_w_m2,
+        "wpd_p10_w_m2": climate.wpd_p10_w_m2,
+        "wpd_p90_w_m2": climate.wpd_p90_w_m2,
+        "wpd_class_50m": pl.Series(power_class(classed.astype(np.float32))).replace(0, None),
+        "extrapolation": climate.extrapolation,
+    }
+    return pl.DataFrame(columns, nan_to_null=True)
+
+
+def yield_figures(atlas: YieldAtlas, places: Places) -> pl.DataFrame:
+    """A row per place. The low and high yields are those at the ends of the speed's interval."""
+    energy = atlas.energy
+    yield_mwh = atlas.predict(places)[f"yield_{energy.hub_height_m}m"].astype(float)
+    climate = atlas.wind.climate(places, energy.hub_height_m)
+
+    def yield_at(mean_ms: FloatArray) -> FloatArray:
+        c_ms = climate.weibull_c_ms * mean_ms / climate.mean_ms
+        return atlas.yield_in(replace(climate, mean_ms=mean_ms, weibull_c_ms=c_ms))
+
+    with np.errstate(divide="ignore", invalid="ignore"):
+        # 1 unless the yield comes from boosted distributions, which have no interval themselves.
+        scale = yield_mwh / yield_at(climate.mean_ms)
+    ends = [scale * yield_at(climate.mean_p10_ms), scale * yield_at(climate.mean_p90_ms), yield_mwh]
+    payback = pl.Series(energy.payback_years(yield_mwh), nan_to_null=True)
+    columns = {
+        "yield_mwh": yield_mwh,
+        "yield_low_mwh": np.min(ends, axis=0),
+        "yield_high_mwh": np.max(ends, axis=0),
+        "capacity_factor": energy.capacity_factor(yield_mwh),
+        "payback_years": payback.replace(np.inf, None),
+        "does_pay_back": payback.is_finite(),
+    }
+    return pl.DataFrame(columns, nan_to_null=True)
+
+
+def with_distance(stations: pl.DataFrame, site: Site) -> pl.DataFrame:
+    """Stations with their `distance_km` from the site, nearest first."""
+    away_km = distance_km(
+        stations["latitude"].to_numpy(), stations["longitude"].to_numpy(), site.latitude, site.longitude
+    )
+    return stations.with_columns(distance_km=away_km).sort("distance_km", "station_id")
