@@ -72,7 +72,9 @@ def caveats(atlas: Published, wind: WindModel, height_m: float) -> list[str]:
             "See [power] daily_mean_correction."
         )
     else:
-        notes.append(f"Power and yield come from daily means, corrected by a factor of {factor:.3g}.")
+        notes.append(
+            f"Power and yield come from daily means, corrected by a factor of {factor:.3g}."
+        )
     sensor_m = atlas.read(
         "select median(sensor_height_m) from stations join station_coverage using (station_id) "
         "where is_included"
@@ -126,7 +128,9 @@ def _warnings(
         )
     for name, value in ((ELEVATION, site.elevation_m), (ROUGHNESS, site.roughness_m)):
         if value is not None and name not in wind.predictor_names:
-            warnings.append(f"The site's {name} is not used: this atlas's wind does not rest on it.")
+            warnings.append(
+                f"The site's {name} is not used: this atlas's wind does not rest on it."
+            )
     if turbine and row["yield_mwh"] is None:
         warnings.append("The turbine's model has no yield for this wind or terrain.")
     if abs(speed_ratio - 1) > _SPEED_MISMATCH:

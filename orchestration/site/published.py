@@ -1,6 +1,7 @@
 """A release's fitted models, together with the terrain that they were fitted on."""
 
 from dataclasses import dataclass
+from fnmatch import fnmatch
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -8,12 +9,13 @@ from typing import Any
 import duckdb
 import polars as pl
 
-from orchestration.engine.inputs import Inputs
+from orchestration.engine.digests import FileDigests
+from orchestration.engine.inputs import shown_path
 from orchestration.geography import open_terrain
 from orchestration.output import Output
-from orchestration.project import Project
 from orchestration.releases.manifest import Release
 from orchestration.settings import geography
+from orchestration.settings.base import DOWNLOADS_PREFIX, Files
 from orchestration.settings.study import Study
 from orchestration.wording import first_few
 from python_models.atlas.model import WindModel
@@ -36,7 +38,7 @@ class Published:
         return self.release.manifest["settings"]
 
     def read(self, query: str, parameters: Any = None) -> pl.DataFrame:
-        return self.connection.execute(query, parameters).pl()
+        return self.connection.sql(query, params=parameters).pl()
 
     def definition(self, table: str) -> str | None:
         """The model stored in a one-row table; None if its stage was left out."""
@@ -56,12 +58,19 @@ class Published:
         """The rasters are not part of a release, so they are checked against its manifest."""
         context = {"folder": self.study_file.parent, "output": self.output}
         section = geography.Terrain.model_validate(self.settings["terrain"], context=context)
-        study = Study.model_construct(sources=(), terrain=section)
-        published = self.release.manifest["inputs"]
-        now = Inputs(Project(study, self.study_file, self.output)).hashes_of(section)
-        if changed := [name for name, checksum in now.items() if published.get(name) != checksum]:
+        named = [files for _, files in section if isinstance(files, Files)]
+        if changed := [name for files in named for name in self._changed(files)]:
             raise InputError(
                 f"the terrain has changed since release {self.release.id}: {first_few(changed)}. "
                 "Run `windatlas run`, so that sites and maps rest on the same ground."
             )
+        study = Study.model_construct(sources=(), terrain=section)
         return open_terrain(study, grid, upper_air=self.read("from upper_air_percentiles"))
+
+    def _changed(self, files: Files) -> list[str]:
+        published = self.release.manifest["inputs"]
+        digests = FileDigests(self.output.work / "file_digests.json")
+        now = {shown_path(path, files.folder): digests.of(path) for path in files.matches()}
+        pattern = files.pattern.removeprefix(DOWNLOADS_PREFIX)
+        gone = [n for n in published if fnmatch(n, pattern) and not (files.folder / n).exists()]
+        return [name for name, checksum in now.items() if published.get(name) != checksum] + gone

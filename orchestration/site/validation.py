@@ -101,7 +101,9 @@ def _mast_notes(mast: Mast, site: Site, height_m: float, own_ids: list[str]) -> 
             "of the series and of the atlas's mean."
         )
     if mast.is_height_assumed:
-        notes.append(f"The mast's file gives no height, so it is scored at {height_m:g} m (--height).")
+        notes.append(
+            f"The mast's file gives no height, so it is scored at {height_m:g} m (--height)."
+        )
     if mast.position and (km := distance_km(*mast.position, site.latitude, site.longitude)) > 1:
         notes.append(f"The mast's file places it {km:,.1f} km from the site.")
     return notes

@@ -92,6 +92,9 @@ def yield_figures(atlas: YieldAtlas, places: Places) -> pl.DataFrame:
 def with_distance(stations: pl.DataFrame, site: Site) -> pl.DataFrame:
     """Stations with their `distance_km` from the site, nearest first."""
     away_km = distance_km(
-        stations["latitude"].to_numpy(), stations["longitude"].to_numpy(), site.latitude, site.longitude
+        stations["latitude"].to_numpy(),
+        stations["longitude"].to_numpy(),
+        site.latitude,
+        site.longitude,
     )
     return stations.with_columns(distance_km=away_km).sort("distance_km", "station_id")

@@ -75,7 +75,9 @@ def daily_means(hours: pl.DataFrame, rules: Completeness, *columns: str) -> pl.D
     """Means of the columns over the days that have enough hours."""
     weight = pl.col("stands_for_s")
     return (
-        hours.filter(weight.sum().over("sensor_height_m", "date") >= 864 * rules.min_day_coverage_pct)
+        hours.filter(
+            weight.sum().over("sensor_height_m", "date") >= 864 * rules.min_day_coverage_pct
+        )
         .group_by("sensor_height_m", time="date")
         .agg((pl.col(columns) * weight).sum() / weight.sum())
     )

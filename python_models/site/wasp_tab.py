@@ -3,7 +3,6 @@
 import numpy as np
 
 from python_models.arrays import FloatArray
-from python_models.errors import InputError
 
 SECTORS = 12
 
@@ -19,16 +18,11 @@ def wind_climate_tab(
     """The file's text, with classes of 1 m/s named by their upper limit.
 
     Speeds without a direction, calms mostly, are shared out like the others of their class, so
-    that the histogram of all sectors together stays that of the series.
+    that the histogram of all sectors together stays that of the series. Some speed must have one.
     """
     has_speed = np.isfinite(speed_ms)
     speed_class, direction_deg = speed_ms[has_speed].astype(int), direction_deg[has_speed]
     has_direction = np.isfinite(direction_deg)
-    if not has_direction.any():
-        raise InputError(
-            "A .tab file needs wind direction, and the stations' hourly records have none. Add a "
-            "source with hourly direction to the study."
-        )
     sector = (direction_deg[has_direction] * SECTORS / 360 + 0.5).astype(int) % SECTORS
     totals = np.bincount(speed_class)
     counts = np.zeros((len(totals), SECTORS))

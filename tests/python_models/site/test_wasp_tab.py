@@ -1,7 +1,6 @@
 import numpy as np
 import pytest
 
-from python_models.errors import InputError
 from python_models.site.wasp_tab import wind_climate_tab
 
 
@@ -28,11 +27,6 @@ def test_sectors_are_centred_on_north_and_classes_named_by_their_upper_limit():
 def test_calms_without_direction_stay_in_the_histogram():
     _, _, sector_pct, _, per_mille = parse(tab([0.0, 0, 5.5, 5.5, np.nan], [np.nan] * 2 + [90] * 3))
     assert (per_mille @ sector_pct / 1e5).tolist() == [0.5, 0, 0, 0, 0, 0.5]
-
-
-def test_no_direction_is_refused():
-    with pytest.raises(InputError, match="needs wind direction"):
-        tab([3.0], [np.nan])
 
 
 def test_a_series_drawn_from_a_real_file_gives_that_file_back(shared):

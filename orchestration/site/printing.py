@@ -1,0 +1,180 @@
+"""Showing an answer. What the format cannot hold goes to standard error."""
+
+import json
+import sys
+import textwrap
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any
+
+import polars as pl
+
+from python_models.export.text import spreadsheet_safe
+from python_models.physics.power_density import wind_classes
+
+Record = dict[str, Any]
+_SIMULATED = "SIMULATED DATA: these figures describe no real place."
+# Heading, key and number format.
+_SITE_COLUMNS = (
+    ("site", "site_id", ""),
+    ("latitude", "latitude", ".4f"),
+    ("longitude", "longitude", ".4f"),
+    ("mean m/s", "mean_speed_ms", ".2f"),
+    ("p10", "mean_speed_p10_ms", ".2f"),
+    ("p90", "mean_speed_p90_ms", ".2f"),
+    ("k", "weibull_k", ".2f"),
+    ("c m/s", "weibull_c_ms", ".2f"),
+    ("W/m2", "wpd_w_m2", ".0f"),
+    ("class at 50 m", "wpd_class_50m", ""),
+    ("MWh/year", "yield_mwh", ",.1f"),
+    ("payback years", "payback", ""),
+    ("nearest station", "nearest", ""),
+)
+_STATION_COLUMNS = (
+    ("nearest stations", "station_id", ""),
+    ("name", "name", ""),
+    ("km", "distance_km", ".1f"),
+    ("elevation m", "elevation_m", ".0f"),
+    ("mean at 10 m, m/s", "mean_speed_10m_ms", ".2f"),
+)
+_SCORE_COLUMNS = (
+    ("against the mast", "step", ""),
+    ("method", "method", ""),
+    ("height m", "height_m", "g"),
+    ("n", "n", ","),
+    ("mast m/s", "mast_mean_ms", ".2f"),
+    ("mean error", "me_ms", "+.2f"),
+    ("RMSE", "rmse_ms", ".2f"),
+    ("correlation", "correlation", ".2f"),
+)
+
+
+def _print_json(answer: Record) -> None:
+    print(json.dumps(answer, indent=2, allow_nan=False))
+
+
+def _print_csv(answer: Record) -> None:
+    turbine = answer["turbine"]
+    shared = (
+        {"turbine": turbine["name"], "hub_height_m": turbine["hub_height_m"]} if turbine else {}
+    )
+    rows = []
+    for site in answer["sites"]:
+        row = {key: value for key, value in site.items() if key != "nearest_stations"}
+        nearest = (site.get("nearest_stations") or [{}])[0]
+        row |= {
+            "warnings": " ".join(site["warnings"]) or None,
+            "nearest_station_id": nearest.get("station_id"),
+            "nearest_station_km": nearest.get("distance_km"),
+        }
+        rows.append(row | shared | {"is_simulated": answer["is_simulated"]})
+    print(spreadsheet_safe(pl.DataFrame(rows, infer_schema_length=None)).write_csv(), end="")
+    for note in [_SIMULATED] * answer["is_simulated"] + answer["notes"]:
+        print(note, file=sys.stderr)
+
+
+def _print_table(answer: Record) -> None:
+    sites, turbine = answer["sites"], answer["turbine"]
+    period = f", {answer['start_date']} to {answer['end_date']}" if answer["start_date"] else ""
+    heading = [f"{answer['atlas']}{period} (release {answer['release']})"]
+    blocks = [heading + [_SIMULATED] * answer["is_simulated"]]
+    if len(sites) == 1:
+        blocks.append([f"{label:<17}{text}" for label, text in _facts(sites[0], turbine)])
+        blocks.append(_columns(sites[0].get("nearest_stations", []), _STATION_COLUMNS))
+        warnings = sites[0]["warnings"]
+    else:
+        title = f"Wind at {sites[0]['height_m']:g} m"
+        title += f"; yield of {_turbine(turbine)}" if turbine else ""
+        rows = [site | {"payback": _payback(site), "nearest": _nearest(site)} for site in sites]
+        blocks.append([title, *_columns(rows, _SITE_COLUMNS)])
+        warnings = [
+            text if text.startswith(site["site_id"]) else f"{site['site_id']}: {text}"
+            for site in sites
+            for text in site["warnings"]
+        ]
+    blocks.append(_columns(answer["validation"] or [], _SCORE_COLUMNS))
+    blocks.append([_wrapped("Warning", text) for text in warnings])
+    blocks.append([_wrapped("Note", text) for text in answer["notes"]])
+    print("\n\n".join("\n".join(lines) for lines in blocks if lines))
+
+
+def _facts(site: Record, turbine: Record | None) -> Iterator[tuple[str, str]]:
+    yield "Site", f"latitude {site['latitude']:.7g}, longitude {site['longitude']:.7g}"
+    ground = [
+        f"{name} {site[f'{name}_m']:{form}} m"
+        for name, form in (("elevation", ".0f"), ("roughness", ".2g"))
+        if site.get(f"{name}_m") is not None
+    ]
+    if ground:
+        yield "Ground", ", ".join(ground) + ("" if site["is_surveyed"] else " (of the map cell)")
+    yield "Height", f"{site['height_m']:g} m"
+    if site.get("mean_speed_ms") is None:
+        return
+    for label, text in (
+        (
+            "Mean speed",
+            "{mean_speed_ms:.2f} m/s (80% interval {mean_speed_p10_ms:.2f} to "
+            "{mean_speed_p90_ms:.2f})",
+        ),
+        ("Weibull", "k {weibull_k:.2f}, c {weibull_c_ms:.2f} m/s"),
+        ("Air density", "{air_density_kg_m3:.3f} kg/m3"),
+        (
+            "Power density",
+            "{wpd_w_m2:.0f} W/m2 (80% interval {wpd_p10_w_m2:.0f} to {wpd_p90_w_m2:.0f})",
+        ),
+    ):
+        yield label, text.format_map(site)
+    if number := site["wpd_class_50m"]:
+        yield "Class at 50 m", f"{number}, {wind_classes()[number - 1].label}"
+    if turbine and site["yield_mwh"] is not None:
+        yield "Turbine", _turbine(turbine)
+        low, high = site["yield_low_mwh"], site["yield_high_mwh"]
+        form = ",.0f" if site["yield_mwh"] >= 100 else ".1f"
+        span = "" if low is None else f" ({low:{form}} to {high:{form}} over the speed's interval)"
+        yield "Yield", f"{site['yield_mwh']:{form}} MWh a year{span}"
+        yield "Capacity factor", f"{site['capacity_factor']:.1%}"
+        payback = _payback(site) or "needs --cost and --price-per-kwh"
+        yield "Simple payback", payback + (" years" if site["does_pay_back"] else "")
+
+
+def _turbine(turbine: Record) -> str:
+    return "{name} on a {hub_height_m} m hub, net of {losses_pct:g}% losses".format_map(turbine)
+
+
+def _payback(site: Record) -> str | None:
+    if site.get("does_pay_back") is None:
+        return None
+    return f"{site['payback_years']:.1f}" if site["does_pay_back"] else "never"
+
+
+def _nearest(site: Record) -> str | None:
+    stations = site.get("nearest_stations")
+    return "{station_id}, {distance_km:.0f} km".format_map(stations[0]) if stations else None
+
+
+def _columns(rows: list[Record], layout: Sequence[tuple[str, str, str]]) -> list[str]:
+    """Aligned lines, numbers to the right. A column with no value at all is left out."""
+    columns = []
+    for heading, key, form in layout:
+        values = [row.get(key) for row in rows]
+        if any(value is not None for value in values):
+            cells = [heading, *("-" if v is None else format(v, form) for v in values)]
+            width = max(map(len, cells))
+            columns.append([c.rjust(width) if form else c.ljust(width) for c in cells])
+    return ["  ".join(cells).rstrip() for cells in zip(*columns, strict=True)]
+
+
+def _wrapped(label: str, text: str) -> str:
+    return textwrap.fill(
+        f"{label}: {text}",
+        100,
+        subsequent_indent="  ",
+        break_long_words=False,
+        break_on_hyphens=False,
+    )
+
+
+PRINTERS: dict[str, Callable[[Record], None]] = {
+    "table": _print_table,
+    "csv": _print_csv,
+    "json": _print_json,
+}

@@ -1,0 +1,113 @@
+"""What the user asks, checked as far as that needs no atlas."""
+
+from argparse import Namespace
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from pydantic import ValidationError
+
+from python_models.errors import InputError
+from python_models.site.positions import Site, read_sites
+from python_models.sources.options import ReadOptions
+
+_COSTS = ("cost", "price_per_kwh", "upkeep_per_year")
+# An option, and those of which it needs one.
+_NEEDS = {
+    "cost": ("price_per_kwh",),
+    "price_per_kwh": ("cost",),
+    "upkeep_per_year": ("cost",),
+    "elevation": ("lat",),
+    "roughness": ("lat",),
+    "step": ("series", "tab"),
+    "method": ("series", "tab"),
+    "read": ("validate",),
+}
+
+
+@dataclass(frozen=True)
+class Question:
+    """None leaves a choice to the atlas. `costs` has keys of the study's `[turbine]`."""
+
+    sites: list[Site]
+    height_m: float | None
+    turbine: str | None
+    costs: dict[str, float]
+    step: str | None
+    method: str | None
+    series_file: Path | None
+    tab_file: Path | None
+    mast_file: Path | None
+    mast_options: ReadOptions
+
+
+def read_question(arguments: Namespace) -> Question:
+    given = {name for name, value in vars(arguments).items() if value is not None and value != []}
+    if given & {"lat", "lon", "sites"} not in ({"lat", "lon"}, {"sites"}):
+        raise InputError("give either --lat and --lon, or --sites FILE.")
+    for name, needed in _NEEDS.items():
+        if name in given and given.isdisjoint(needed):
+            raise InputError(f"{_flag(name)} needs {' or '.join(map(_flag, needed))}.")
+    if arguments.sites:
+        sites = read_sites(arguments.sites)
+    else:
+        longitude = arguments.lon - 360 if arguments.lon > 180 else arguments.lon
+        sites = [Site("site", arguments.lat, longitude, arguments.elevation, arguments.roughness)]
+    if len(sites) > 1 and given & {"tab", "validate"}:
+        raise InputError("--tab and --validate are for one site. Give --lat and --lon.")
+    if "validate" in given and arguments.format == "csv":
+        raise InputError(
+            "--validate gives a second table, which CSV cannot hold. Use --format json."
+        )
+    _check_files(arguments)
+    return Question(
+        sites,
+        arguments.height,
+        arguments.turbine,
+        {name: getattr(arguments, name) for name in _COSTS if name in given},
+        arguments.step,
+        arguments.method,
+        arguments.series,
+        arguments.tab,
+        arguments.validate,
+        _read_options(arguments.read),
+    )
+
+
+def _flag(name: str) -> str:
+    return "--" + name.replace("_", "-")
+
+
+def _check_files(arguments: Namespace) -> None:
+    """No file that is written may be one that is read, or written twice."""
+    read = [arguments.sites, arguments.validate, arguments.turbine]
+    taken = {Path(path).resolve() for path in read if path}
+    for name in ("series", "tab"):
+        if path := getattr(arguments, name):
+            if path.is_dir() or path.resolve() in taken:
+                raise InputError(f"--{name} {path} is a folder, or a file in use. Name a new file.")
+            taken.add(path.resolve())
+
+
+def _read_options(pairs: list[str]) -> ReadOptions:
+    settings: dict[str, Any] = {}
+    for pair in pairs:
+        key, equals, text = (part.strip() for part in pair.partition("="))
+        if not equals:
+            raise InputError(f"--read {pair}: write KEY=VALUE, as in --read unit=knots.")
+        value: Any = text
+        if key == "missing":
+            value = [*settings.get(key, ()), text]
+        table, dot, inner = key.partition(".")
+        earlier = settings.get(table)
+        if dot:
+            value = (earlier if isinstance(earlier, dict) else {}) | {inner: value}
+        settings[table] = value
+    try:
+        return ReadOptions.model_validate(settings)
+    except ValidationError as error:
+        problem = error.errors()[0]
+        reason = problem["msg"].removeprefix("Value error, ")
+        if problem["type"] == "extra_forbidden":
+            reason = f"not a setting; known are {', '.join(ReadOptions.model_fields)}"
+        raise InputError(f"--read {'.'.join(map(str, problem['loc']))}: {reason}.") from None
