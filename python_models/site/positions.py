@@ -9,10 +9,10 @@ import shapely
 from python_models.errors import InputError
 from python_models.geography.grid import Grid
 from python_models.geography.projection import distance_km
+from python_models.sources.columns import UserTable
 from python_models.sources.files import open_source
 from python_models.sources.options import ReadOptions
 from python_models.sources.positions import read_positions
-from python_models.sources.columns import UserTable
 
 MAX_SITES = 10_000
 # Outlines are coarse, and a headland is where a turbine would go.
