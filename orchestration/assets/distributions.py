@@ -1,0 +1,42 @@
+"""Distribution screening."""
+
+import json
+
+from orchestration.engine.build import Build
+from orchestration.engine.step import LeftOut, step
+
+
+@step(group="models", needs=["wind_at_height", "station_statistics"])
+def distribution_fits(build: Build) -> None:
+    """Distributions fitted to each station's daily wind, scored by D and probability-plot R2."""
+    import polars as pl
+
+    from orchestration.samples import station_samples
+    from python_models.distributions.catalogue import CATALOGUE, SHORT_LIST
+    from python_models.distributions.screening import screen_heights
+
+    total = build.read(
+        "select count(distinct station_id) from station_statistics where n_days > 0"
+    ).item()
+    if not total:
+        raise LeftOut("Distributions are fitted to daily records; add a source that has them.")
+    names = sorted(CATALOGUE if build.study.distributions.catalogue == "full" else SHORT_LIST)
+    rows = []
+    for done, (station_id, samples) in enumerate(station_samples(build, "wind_at_height"), 1):
+        for height_m, fits in zip(samples, screen_heights(samples.values(), names), strict=True):
+            rows += [
+                {"station_id": station_id, "height_m": height_m, **vars(fit)}
+                | {"parameters": json.dumps(fit.parameters) if fit.parameters else None}
+                for fit in fits
+            ]
+        build.progress("Fitting distributions", done, total)
+    fitted = pl.DataFrame(rows, infer_schema_length=None)
+    build.write("distribution_fits", fitted)
+
+    unfit = fitted.filter(pl.col("status").is_in(["too_few_speeds", "mostly_one_speed"]))
+    if stations := unfit["station_id"].unique(maintain_order=True).to_list():
+        build.warn(
+            f"No distribution is fitted to {len(stations)} of {total} stations, whose speed hardly "
+            f"varies ({', '.join(stations[:5])}{', ...' * (len(stations) > 5)}). Check those "
+            "records for a dead or stuck sensor."
+        )
