@@ -76,7 +76,8 @@ def test_each_gate_trips(run, damage, expected):
 def test_wakeby_fits_baden_wuerttemberg_twice_as_well_as_weibull(real_study):
     mean_d = dict(
         real_study("baden-wuerttemberg").rows(
-            "select distribution, mean_ks_d from distribution_ranking where height_m = 10 and n = 32"
+            "select distribution, mean_ks_d from distribution_ranking "
+            "where height_m = 10 and n = 32"
         )
     )
     assert mean_d["weibull"] == pytest.approx(0.10, abs=0.01)
