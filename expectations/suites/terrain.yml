@@ -1,0 +1,20 @@
+# The terrain at the stations.
+checks:
+  - table: station_terrain
+    identify_by: [station_id]
+    query: |
+      select station_id, easting_m, terrain.roughness_m
+      from {{ ref('station_coverage') }}
+      left join {{ ref('station_terrain') }} as terrain using (station_id)
+      where is_included order by all
+    expectations:
+      - type: expect_column_values_to_not_be_null
+        description: Every included station has its place on the map
+        column: easting_m
+      - type: expect_column_values_to_be_between
+        description: Roughness lengths are above 0 and under 10 m
+        column: roughness_m
+        min_value: 0
+        max_value: 10
+        strict_min: true
+        strict_max: true

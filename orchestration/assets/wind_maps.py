@@ -1,0 +1,42 @@
+"""The wind maps, and the areas measured on them."""
+
+from orchestration.engine.build import Build
+from orchestration.engine.step import step
+
+
+@step(
+    group="maps",
+    needs=["wind_model", "region_grid", "station_terrain"],
+    tables=["map_layers", "map_cross_checks"],
+)
+def wind_maps(build: Build) -> None:
+    """One GeoTIFF for each wind variable and height, clipped to the region."""
+    from python_models.atlas.model import WindModel
+
+    from orchestration.geography import write_maps
+    from python_models.maps.review import cross_check, map_notes
+
+    model = WindModel.from_json(build.read("select definition from wind_model").item())
+    layers = write_maps(build, model.predict, model.predictor_names, model.layers)
+    build.write("map_layers", layers)
+    build.write("map_cross_checks", cross_check(build.folder / "maps", layers))
+    for warning in map_notes(layers):
+        build.warn(warning)
+
+
+@step(
+    group="maps",
+    needs=["wind_maps", "region_grid"],
+    tables=["wpd_class_areas", "wpd_threshold_areas"],
+)
+def wpd_areas(build: Build) -> None:
+    """The mapped area in each power class, and at or above each threshold of power density."""
+    from orchestration.geography import load_grid
+    from python_models.maps.areas import class_areas, threshold_areas
+
+    folder = build.folder_of("wind_maps") / "maps"
+    layers = build.read("select * from map_layers order by height_m")
+    cell_km2 = load_grid(build).cell_area_km2
+    thresholds = build.study.power.thresholds_w_m2
+    build.write("wpd_class_areas", class_areas(folder, layers, cell_km2))
+    build.write("wpd_threshold_areas", threshold_areas(folder, layers, cell_km2, thresholds))
