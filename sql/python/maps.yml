@@ -19,7 +19,7 @@ sources:
       - name: station_terrain
         description: One row per included station, with its place on the map and on the rasters.
         columns:
-          - {name: station_id, data_type: varchar, description: The station.}
+          - {name: station_id, data_type: varchar, description: "{{ doc('station_id') }}"}
           - {name: easting_m, data_type: double, description: "Easting in the maps' CRS."}
           - {name: northing_m, data_type: double, description: "Northing in the maps' CRS."}
           - name: is_in_region
@@ -43,7 +43,7 @@ sources:
       - name: station_predictors
         description: One row per included station and predictor.
         columns:
-          - {name: station_id, data_type: varchar, description: The station.}
+          - {name: station_id, data_type: varchar, description: "{{ doc('station_id') }}"}
           - name: predictor
             data_type: varchar
             description: The predictor, such as `relative_elevation_2500m`.
