@@ -34,13 +34,18 @@ def at_hub(speeds_ms: FloatArray, model: YieldModel) -> FloatArray:
     return speeds_ms * (model.hub_height_m / 10) ** 0.145
 
 
-def compare_with_hours(path: Path) -> None:
-    """Three ways from daily means to yield, against the yield of the hours themselves."""
+def whole_days_ms(path: Path) -> FloatArray:
+    """Speeds by day and hour, for the days that lack no hour."""
     hours = read_file(path, ReadOptions()).subdaily.drop_nulls("speed_ms").sort("local_time")
     hours = hours.filter(pl.len().over(pl.col("local_time").dt.date()) == 24)
+    return hours["speed_ms"].to_numpy().reshape(-1, 24)
+
+
+def compare_with_hours(path: Path) -> None:
+    """Three ways from daily means to yield, against the yield of the hours themselves."""
     for model in MODELS:
-        hours_ms = at_hub(hours["speed_ms"].to_numpy(), model)
-        days_ms = hours_ms.reshape(-1, 24).mean(axis=1)
+        hours_ms = at_hub(whole_days_ms(path), model)
+        days_ms = hours_ms.mean(axis=1)
         factor = np.mean(hours_ms**3) / np.mean(days_ms**3)
         true_mwh, plain_mwh = (model.from_series(v, 1.225) for v in (hours_ms, days_ms))
         widened_mwh = replace(model, daily_mean_factor=factor).from_series(days_ms, 1.225)

@@ -17,7 +17,7 @@ from python_models.arrays import FloatArray
 from python_models.preparation.detrending import fit_trend
 from python_models.preparation.gap_filling import fill_gaps
 from python_models.preparation.homogenisation import adjustment, find_breaks
-from python_models.preparation.network import Network, find_neighbours
+from python_models.preparation.network import Network, find_neighbours, neighbours_of
 from python_models.preparation.steps import build_network
 from python_models.sources.options import ReadOptions
 from python_models.sources.reading import read_file
@@ -56,7 +56,7 @@ def gap_figures(network: Network) -> Figures:
         gappy_ms = true_ms.copy()
         for first in random.integers(0, len(true_ms) - 120, 3):
             gappy_ms[first : first + 120] = np.nan
-        near = find_neighbours(with_series(network, row, gappy_ms), MIN_CORRELATION)[row]
+        near = neighbours_of(with_series(network, row, gappy_ms), row, MIN_CORRELATION)
         filled_ms = fill_gaps(gappy_ms, network.speeds_ms, near)[0]
         scored = np.isnan(gappy_ms) & np.isfinite(true_ms + filled_ms)
         if scored.any():

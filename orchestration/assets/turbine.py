@@ -53,7 +53,7 @@ def station_yield(build: Build) -> None:
         with winds as (
             select station_id, null as mean_ms, list(speed_ms order by date) as days_ms
             from hub_wind group by station_id
-            union all select station_id, mean_ms, null from int_hub_means
+            union all select station_id, mean_ms, null from intermediate.int_hub_means
         )
         select station_id, coalesce(elevation_m, 0) as elevation_m, mean_ms, days_ms
         from winds join stations using (station_id) order by station_id

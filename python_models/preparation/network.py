@@ -39,25 +39,22 @@ class Neighbour:
 
 
 def find_neighbours(network: Network, min_correlation: float) -> list[list[Neighbour]]:
-    """For each station, the best-correlated of those near it, best first."""
+    """Every station's neighbours."""
+    return [neighbours_of(network, row, min_correlation) for row in range(len(network.speeds_ms))]
+
+
+def neighbours_of(network: Network, row: int, min_correlation: float) -> list[Neighbour]:
+    """The best-correlated of the stations near this one, best first."""
     latitude, longitude = np.radians(network.latitudes_deg), np.radians(network.longitudes_deg)
-    directions = np.column_stack(
-        [
-            np.cos(latitude) * np.cos(longitude),
-            np.cos(latitude) * np.sin(longitude),
-            np.sin(latitude),
-        ]
-    )
-    neighbours = []
-    for row, own in enumerate(network.speeds_ms):
-        by_distance = np.argsort(-directions @ directions[row], kind="stable")
-        candidates = [
-            Neighbour(int(other), _correlation(own, network.speeds_ms[other]))
-            for other in by_distance[by_distance != row][:CANDIDATES]
-        ]
-        good = [candidate for candidate in candidates if candidate.correlation >= min_correlation]
-        neighbours.append(sorted(good, key=lambda n: -n.correlation)[:MAX_NEIGHBOURS])
-    return neighbours
+    east_west = np.cos(latitude) * np.cos(latitude[row]) * np.cos(longitude - longitude[row])
+    cosine_of_distance = np.sin(latitude) * np.sin(latitude[row]) + east_west
+    by_distance = np.argsort(-cosine_of_distance, kind="stable")
+    candidates = [
+        Neighbour(int(other), _correlation(network.speeds_ms[row], network.speeds_ms[other]))
+        for other in by_distance[by_distance != row][:CANDIDATES]
+    ]
+    good = [candidate for candidate in candidates if candidate.correlation >= min_correlation]
+    return sorted(good, key=lambda neighbour: -neighbour.correlation)[:MAX_NEIGHBOURS]
 
 
 def _correlation(first: FloatArray, second: FloatArray) -> float:
