@@ -5,7 +5,6 @@ from pathlib import Path
 
 import netCDF4
 import numpy as np
-import polars as pl
 import rasterio
 import rasterio.features
 import rasterio.warp
@@ -44,8 +43,6 @@ def write_simulated_inputs(folder: Path) -> None:
     _write_raster(folder / "land_cover.tif", island.land_cover)
     _write_boundary(folder / "boundary.geojson", island)
     _write_upper_air(folder / "wind_850hpa.nc", weather)
-    _power_curve(10, 2.5, 10.5).write_csv(folder / "turbine_10kw.csv")
-    _power_curve(2500, 3, 12).write_csv(folder / "turbine_2500kw.csv")
 
 
 def _write_raster(path: Path, values: NDArray[np.integer]) -> None:
@@ -95,22 +92,13 @@ def _write_upper_air(path: Path, weather: Weather) -> None:
         "v": (-speed_ms * np.cos(from_rad), "m s**-1"),
         "z": ((1540 - 6 * speed_ms) * _GRAVITY_M_S2, "m**2 s**-2"),
     }
-    # Built in memory, because the NetCDF library cannot open every path on Windows.
-    dataset = netCDF4.Dataset("upper_air", "w", format="NETCDF3_64BIT_DATA", memory=1)
-    dataset.setncatts({"Conventions": "CF-1.7", "title": _LABEL})
-    for name, (values, units) in axes.items():
-        dataset.createDimension(name, len(values))
-        dataset.createVariable(name, values.dtype, name).units = units
-        dataset[name][:] = values
-    for name, (values, units) in fields.items():
-        dataset.createVariable(name, "f4", tuple(axes)).units = units
-        dataset[name][:] = np.broadcast_to(values, dataset[name].shape)
-    path.write_bytes(dataset.close())
-
-
-def _power_curve(rated_kw: float, cut_in_ms: float, rated_ms: float) -> pl.DataFrame:
-    """A generic pitch-regulated machine: cubic from cut-in, with a rounded knee."""
-    speed_ms = np.arange(0, 25.5, 0.5)
-    cubic = np.clip((speed_ms**3 - cut_in_ms**3) / ((rated_ms - 1) ** 3 - cut_in_ms**3), 0, None)
-    share = cubic / (1 + cubic**8) ** (1 / 8)
-    return pl.DataFrame({"speed_ms": speed_ms, "power_kw": (rated_kw * share).round(2)})
+    # The classic format holds no time stamps, so the same data give the same bytes.
+    with netCDF4.Dataset(path, "w", format="NETCDF3_64BIT_DATA") as dataset:
+        dataset.setncatts({"Conventions": "CF-1.7", "title": _LABEL})
+        for name, (values, units) in axes.items():
+            dataset.createDimension(name, len(values))
+            dataset.createVariable(name, values.dtype, name).units = units
+            dataset[name][:] = values
+        for name, (values, units) in fields.items():
+            dataset.createVariable(name, "f4", tuple(axes)).units = units
+            dataset[name][:] = np.broadcast_to(values, dataset[name].shape)

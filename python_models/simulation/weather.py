@@ -46,7 +46,7 @@ def simulate_weather(stations: pl.DataFrame) -> Weather:
     veer = _persist(random.standard_normal(len(DAYS)), 0.6) * 65 * np.exp(-0.35 * upper_score)
     return Weather(
         speed_ms=relative / relative.mean(axis=0) * stations["mean_speed_ms"].to_numpy(),
-        upper_speed_ms=10.5 * upper / upper.mean(),
+        upper_speed_ms=11.5 * upper / upper.mean(),
         direction_deg=(245 + veer) % 360,
     )
 
