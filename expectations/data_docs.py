@@ -20,7 +20,7 @@ from great_expectations.render.view import DefaultJinjaPageView
 from expectations.suite import Outcome
 
 # The stock page takes scripts, styles and a logo from the internet, and its buttons need them.
-_NEEDS_NETWORK = re.compile(r"<(script|style|nav|footer)\b.*?</\1>|<(link|img)\b[^>]*>", re.S)
+_NEEDS_NETWORK = re.compile(r"<(script|style|footer)\b.*?</\1>|<(link|img)\b[^>]*>", re.S)
 _NO_REQUESTS = (
     '<meta http-equiv="Content-Security-Policy" '
     "content=\"default-src 'none'; style-src 'unsafe-inline'\">"
@@ -75,4 +75,7 @@ def render_data_docs(title: str, outcomes: list[Outcome]) -> str:
         f"<p>{passed} of {len(outcomes)} expectations met.</p>"
     )
     page = page.replace("<head>", f"<head>{_NO_REQUESTS}<style>{style}</style>", 1)
-    return page.replace("<body>", f"<body>{heading}", 1)
+    # The navigation bar and side bar come before the first section, and work only with scripts.
+    before, _, after = page.partition("<body>")
+    first = after.find('<div id="section-1"')
+    return f"{before}<body>{heading}<div><div><div>{after[max(first, 0) :]}"

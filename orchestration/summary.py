@@ -6,7 +6,6 @@ from textwrap import indent
 from orchestration.engine.options import RunOptions
 from orchestration.output import WAREHOUSE_FILE
 from orchestration.project import Project
-from orchestration.releases.manifest import Release
 from orchestration.releases.store import require_latest
 from orchestration.update import update
 
@@ -18,12 +17,6 @@ _OUTPUTS = {
 }
 
 
-def title(release: Release) -> str:
-    return release.manifest["name"] + (
-        " [SIMULATED DATA]" if release.manifest["is_simulated"] else ""
-    )
-
-
 def run_and_summarise(project: Project, options: RunOptions | None = None) -> None:
     """Update a study, then print its notes to standard error and its results to standard output."""
     result = update(project, options or RunOptions())
@@ -31,7 +24,7 @@ def run_and_summarise(project: Project, options: RunOptions | None = None) -> No
     for note in release.manifest["notes"]:
         label = "warning" if note["kind"] == "warning" else "left out"
         print(f"{label}: {indent(note['message'], '  ').lstrip()}", file=sys.stderr)
-    print(f"\n{title(release)}", *release.manifest["headlines"], "", sep="\n")
+    print(f"\n{release.title}", *release.manifest["headlines"], "", sep="\n")
     if result.withdrawn_release:
         print(
             f"Nothing changed since release {result.withdrawn_release}, which was rolled back. "

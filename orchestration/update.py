@@ -1,6 +1,5 @@
 """Running the graph from the command line."""
 
-import uuid
 from dataclasses import dataclass
 
 from expectations.worker import gate_worker
@@ -15,8 +14,6 @@ from orchestration.releases.store import (
     require_latest,
     retire_old_releases,
 )
-
-_QUIET = {"loggers": {"console": {"config": {"log_level": "CRITICAL"}}}}
 
 
 @dataclass(frozen=True)
@@ -44,30 +41,11 @@ def update(project: Project, options: RunOptions) -> Result:
 
 
 def _run_graph(project: Project, options: RunOptions, progress: Progress) -> list[str]:
-    from orchestration.deployment.graph_assets import JOB_NAME, graph_definitions
-    from orchestration.deployment.instance import open_instance, running
-    from orchestration.engine.graph import load_graph
+    # Imported late, as a run with nothing to do needs neither DuckDB nor Dagster.
     from orchestration.engine.run import open_run
 
-    graph, run_id = load_graph(project), str(uuid.uuid4())
-    with (
-        open_run(project, graph, options, progress) as run,
-        open_instance(project.output) as instance,
-        running(instance, project.output, run_id),
-    ):
-        job = graph_definitions(graph, run).resolve_job_def(JOB_NAME)
-        result = job.execute_in_process(
-            _QUIET,
-            instance,
-            raise_on_error=False,
-            run_id=run_id,
-            tags={"started_by": "command line"},
-        )
-        if run.error:
-            raise run.error
-        if not result.success:
-            failures = [
-                event.event_specific_data for event in result.all_events if event.is_failure
-            ]
-            raise RuntimeError(f"Dagster could not finish the run: {failures}")
+    with open_run(project, options, progress) as run:
+        from orchestration.deployment.in_process import execute
+
+        execute(run)
         return run.session.recomputed

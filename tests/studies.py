@@ -9,7 +9,6 @@ import duckdb
 import numpy as np
 
 from orchestration.cli import main
-from orchestration.engine.graph import load_graph
 from orchestration.engine.options import RunOptions
 from orchestration.engine.run import open_run
 from orchestration.lock import take_turn
@@ -106,13 +105,13 @@ class Atlas:
         Much quicker than `run`. `run.session.connection` is the working database.
         """
         project = open_project(self.folder, self.output)
-        graph = load_graph(project)
-        wanted = {graph.producer(name, "the test") for name in assets}
-        wanted = wanted.union(*(graph.ancestors[name] for name in wanted))
         with (
             take_turn(project.output),
-            open_run(project, graph, RunOptions(settle_s=0, **options), Progress()) as run,
+            open_run(project, RunOptions(settle_s=0, **options), Progress()) as run,
         ):
+            graph = run.session.graph
+            wanted = {graph.producer(name, "the test") for name in assets}
+            wanted = wanted.union(*(graph.ancestors[name] for name in wanted))
             for name, step in graph.steps.items():
                 if name in wanted:
                     run.session.materialise(step)

@@ -29,20 +29,22 @@ def _check_specs(step: Step, graph: Graph) -> dict[str, dg.AssetCheckSpec]:
     }
 
 
-def _asset(step: Step, graph: Graph) -> dg.AssetsDefinition:
-    checks = _check_specs(step, graph)
+def _asset(declared: Step, graph: Graph) -> dg.AssetsDefinition:
+    checks = _check_specs(declared, graph)
 
     @dg.multi_asset(
-        name=step.name,
-        specs=[asset_spec(step, graph)],
+        name=declared.name,
+        specs=[asset_spec(declared, graph)],
         check_specs=list(checks.values()),
         can_subset=True,
         required_resource_keys={RUN_RESOURCE},
     )
     def update(context: dg.AssetExecutionContext) -> Iterator[Any]:
         run: Run = getattr(context.resources, RUN_RESOURCE)
+        # The study's own models may have been edited since the definitions were loaded.
+        step = run.session.graph.steps.get(declared.name)
         try:
-            if not run.has_work(step):
+            if step is None or not run.has_work(step):
                 return
             if context.selected_asset_keys or step.name not in run.session.states:
                 run.materialise(step)

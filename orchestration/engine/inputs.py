@@ -14,6 +14,9 @@ from orchestration.project import Project
 from orchestration.settings.base import Files
 from python_models.sources.reading import companion_files
 
+# GDAL reads these beside a raster or a shapefile.
+_SIDE_FILES = (".prj", ".shx", ".dbf", ".tfw", ".hdr")
+
 
 def _named_files(value: Any) -> Iterator[Files]:
     if isinstance(value, Files):
@@ -27,8 +30,13 @@ def _named_files(value: Any) -> Iterator[Files]:
 
 
 def _paths(files: Files) -> list[Path]:
-    matches = files.matches()
-    return sorted({*matches, *(other for path in matches for other in companion_files(path))})
+    paths = set(files.matches())
+    for path in list(paths):
+        paths.update(companion_files(path))
+        if path.suffix.lower() not in (".zip", ".csv", ".txt"):
+            beside = [*map(path.with_suffix, _SIDE_FILES), path.with_name(f"{path.name}.aux.xml")]
+            paths.update(filter(Path.is_file, beside))
+    return sorted(paths)
 
 
 def shown_path(path: Path, folder: Path) -> str:
@@ -64,6 +72,8 @@ class Inputs:
         self._project = project
         self.files = FileDigests(project.output.work / "file_digests.json")
         self._hashes: dict[Files, dict[str, str | None]] = {}
+        own = [*project.model_files, *project.suite_files]
+        self._own_hashes = {shown_path(path, project.folder): self.files.of(path) for path in own}
 
     def look_again(self) -> None:
         self._hashes.clear()
@@ -86,11 +96,7 @@ class Inputs:
 
     def file_hashes(self) -> dict[str, str | None]:
         """SHA-256 of every input file."""
-        project = self._project
-        own = [*project.model_files, *project.suite_files]
-        return self._hashes_of(project.study) | {
-            shown_path(path, project.folder): self.files.of(path) for path in own
-        }
+        return self._hashes_of(self._project.study) | self._own_hashes
 
     def everything(self) -> str:
         """One digest that changes when any result might."""

@@ -7,13 +7,13 @@ from dataclasses import dataclass, field
 
 from expectations.suite import Outcome
 from orchestration.engine.gates import Gates
-from orchestration.engine.graph import Graph
 from orchestration.engine.inputs import wait_until_settled
 from orchestration.engine.last_run import record_run
 from orchestration.engine.options import RunOptions
 from orchestration.engine.session import Session
 from orchestration.engine.state import AssetState
 from orchestration.engine.step import Step
+from orchestration.geography import check_region
 from orchestration.progress import Progress
 from orchestration.project import Project
 from orchestration.releases.store import clear_drafts
@@ -66,17 +66,16 @@ class Run:
 
 
 @contextmanager
-def open_run(
-    project: Project, graph: Graph, options: RunOptions, progress: Progress
-) -> Iterator[Run]:
+def open_run(project: Project, options: RunOptions, progress: Progress) -> Iterator[Run]:
     """The caller holds the run lock."""
     wait_until_settled(project, options.settle_s, progress)
     clear_drafts(project.output)
     shutil.rmtree(project.output.work / "quality", ignore_errors=True)
     record_run(project.output, is_finished=False)
-    with closing(Session(project, graph, options, progress)) as session:
+    with closing(Session(project, options, progress)) as session:
         run = Run(session, Gates(session))
         try:
+            check_region(project.study)
             yield run
         except BaseException as error:
             run.error = run.error or error

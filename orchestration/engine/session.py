@@ -8,7 +8,7 @@ from pathlib import Path
 from orchestration.engine.build import Build
 from orchestration.engine.code_version import installation_version
 from orchestration.engine.digests import digest
-from orchestration.engine.graph import Graph
+from orchestration.engine.graph import load_graph
 from orchestration.engine.inputs import Inputs
 from orchestration.engine.options import RunOptions
 from orchestration.engine.state import AssetState, Note, StateStore
@@ -18,6 +18,7 @@ from orchestration.project import Project
 from orchestration.releases.store import find_published, latest_release
 from orchestration.warehouse.connection import identifier, open_working
 from orchestration.warehouse.variables import sql_variables
+from orchestration.wording import first_few
 from python_models.errors import InputError
 
 # These sections say when to run and what to keep; no result depends on them.
@@ -27,17 +28,16 @@ _OPERATIONAL_SETTINGS = {"schedule", "releases", "fetch"}
 class Session:
     """The caller holds the run lock from before this is made until after it is closed."""
 
-    def __init__(
-        self, project: Project, graph: Graph, options: RunOptions, progress: Progress
-    ) -> None:
-        self.project, self.graph, self.options, self.progress = project, graph, options, progress
+    def __init__(self, project: Project, options: RunOptions, progress: Progress) -> None:
+        self.project, self.options, self.progress = project, options, progress
         self.inputs = Inputs(project)
+        self.graph = load_graph(project)
         self.variables = sql_variables(project.study)
         self.connection = open_working(project.output)
         self._store = StateStore(self.connection)
         self.states = self._store.states
         self.recomputed: list[str] = []
-        for name in self.states.keys() - graph.steps.keys():
+        for name in self.states.keys() - self.graph.steps.keys():
             self._remove(name)
 
     def close(self) -> None:
@@ -122,7 +122,7 @@ class Session:
         """Bring one asset up to date with its parents as they stand."""
         if missing := sorted(self.graph.ancestors[step.name] - self.states.keys()):
             raise InputError(
-                f"{step.name} needs {', '.join(missing[:5])}, not built yet. Materialise all assets."
+                f"{step.name} needs {first_few(missing)}, not built yet. Materialise all assets."
             )
         is_forced = step.always or (self.options.prune and step.group == "ingest")
         if self.is_fresh(step) and not is_forced:

@@ -18,7 +18,6 @@ from orchestration.ingestion.listing import (
 )
 from orchestration.ingestion.loading import Loader, read_all
 from orchestration.releases.store import all_releases
-from orchestration.settings.sources import Source
 from orchestration.warehouse.connection import transaction
 from orchestration.wording import first_few
 from python_models.errors import InputError
@@ -152,30 +151,25 @@ class _Synchronisation:
     def _load_station_lists(self) -> None:
         held = {e.reading_digest: e for e in self.ledger.entries if e.is_station_list}
         for key, source in self.sources.items():
-            if file := self._station_list(key, source):
-                if held.pop(file[0].reading, None) is None:
-                    records = read_stations(file[0].path, source, file[1])
-                    self.loader.add(file[0], records, is_station_list=True)
+            if source.stations is None:
+                continue
+            path, observed = source.stations.one("sources.stations"), self._station_ids(key)
+            shown, options = shown_path(path, source.stations.folder), options_digest(source)
+            sha256 = self.build.session.inputs.files.of(path)
+            reading = digest(key, shown, sha256, options, observed, reader_version())
+            if held.pop(reading, None) is None:
+                file = ListedFile(key, source, path, shown, sha256, options, reading)
+                self.loader.add(file, read_stations(path, source, observed), is_station_list=True)
         self.ledger.discard(list(held.values()))
         self.loader.flush()
 
-    def _station_list(self, key: str, source: Source) -> tuple[ListedFile, list[str]] | None:
-        """A source's `stations` file, and the ids to look up in it."""
-        if source.stations is None:
-            return None
-        path = source.stations.one("sources.stations")
-        ids = [e.file_id for e in self.ledger.entries if e.source == key and not e.is_station_list]
+    def _station_ids(self, source_key: str) -> list[str]:
+        entries = [e for e in self.ledger.entries if e.source == source_key]
         rows = self.ledger.connection.execute(
-            "select distinct station_id from raw.positions where file_id in ? order by 1", [ids]
+            "select distinct station_id from raw.positions where file_id in ? order by station_id",
+            [[entry.file_id for entry in entries if not entry.is_station_list]],
         ).fetchall()
-        observed = [row[0] for row in rows]
-        sha256, shown = (
-            self.build.session.inputs.files.of(path),
-            shown_path(path, source.stations.folder),
-        )
-        options = options_digest(source)
-        reading = digest(key, shown, sha256, options, observed, reader_version())
-        return ListedFile(key, source, path, shown, sha256, options, reading), observed
+        return [row[0] for row in rows]
 
     def _refuse_too_many_stations(self) -> None:
         query = "select count(distinct station_id) from raw.positions"
@@ -212,9 +206,9 @@ class _Synchronisation:
                     "Some of the observations kept from former files were read with other "
                     "[[sources]] settings than today's. If those were wrong, use --prune."
                 )
-        if unlisted := ledger.having("unlisted"):
+        if unlisted := sorted({entry.source for entry in ledger.having("unlisted")}):
             build.warn(
-                f"Observations from former files of {first_few(sorted({e.source for e in unlisted}))}"
-                " are stored but not used, as the study no longer has that source. Restore its "
-                "`path` to use them; `windatlas run --prune` drops them."
+                f"Observations from former files of {first_few(unlisted)} are stored but not used, "
+                "as the study no longer has that source. Restore its `path` to use them; "
+                "`windatlas run --prune` drops them."
             )

@@ -55,7 +55,7 @@ _CHANGES = f"""
         case
             when kind = 'stations' then current_value < previous_value * (1 - $loss_pct / 100)
             when kind like '%speed' then
-                greatest(previous_value, current_value) > $ratio * least(previous_value, current_value)
+                current_value not between previous_value / $ratio and previous_value * $ratio
             else false
         end as is_implausible,
         is_implausible and $is_accepted as is_accepted

@@ -19,6 +19,11 @@ class Release:
     def id(self) -> str:
         return str(self.manifest["release"])
 
+    @property
+    def title(self) -> str:
+        label = " [SIMULATED DATA]" if self.manifest["is_simulated"] else ""
+        return f"{self.manifest['name']}{label}"
+
 
 def check_format(found: int, path: Path) -> None:
     if found > FORMAT_VERSION:

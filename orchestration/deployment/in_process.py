@@ -1,0 +1,24 @@
+"""Running the whole graph in this process, with the run kept in Dagster's history."""
+
+import uuid
+
+from orchestration.deployment.graph_assets import JOB_NAME, graph_definitions
+from orchestration.deployment.instance import open_instance, running
+from orchestration.engine.run import Run
+
+_QUIET = {"loggers": {"console": {"config": {"log_level": "CRITICAL"}}}}
+
+
+def execute(run: Run) -> None:
+    """Raises the first thing that went wrong."""
+    output, run_id = run.session.project.output, str(uuid.uuid4())
+    job = graph_definitions(run.session.graph, run).resolve_job_def(JOB_NAME)
+    with open_instance(output) as instance, running(instance, output, run_id):
+        result = job.execute_in_process(
+            _QUIET, instance, raise_on_error=False, run_id=run_id, tags={"started_by": "command"}
+        )
+    if run.error:
+        raise run.error
+    if not result.success:
+        failures = [event.event_specific_data for event in result.all_events if event.is_failure]
+        raise RuntimeError(f"Dagster could not finish the run: {failures}")

@@ -1,0 +1,97 @@
+"""Dagster's web server and daemon for one study, on loopback."""
+
+import os
+import signal
+import socket
+import subprocess
+import sys
+import time
+from contextlib import suppress
+
+import httpx
+
+from orchestration import definitions
+from orchestration.deployment.instance import open_instance
+from orchestration.engine.digests import stamp
+from orchestration.lock import take_turn
+from orchestration.project import Project
+from python_models.errors import InputError
+
+HOST = "127.0.0.1"
+POLL_S = 0.5
+STOP_S = 60
+
+
+def _refuse_busy_port(port: int) -> None:
+    try:
+        socket.create_server((HOST, port)).close()
+    except (OSError, OverflowError) as error:
+        raise InputError(
+            f"cannot listen on port {port} ({error}). Choose another --port."
+        ) from None
+
+
+def _start(project: Project, port: int) -> "subprocess.Popen[bytes]":
+    home = project.output.dagster_home
+    command = [
+        *(sys.executable, "-W", "ignore", "-m", "dagster", "dev"),
+        *("--module-name", definitions.__name__, "--attribute", "from_environment"),
+        *("--host", HOST, "--port", str(port)),
+        *("--log-level", "warning", "--code-server-log-level", "warning"),
+    ]
+    environment = {
+        **os.environ,
+        "DAGSTER_HOME": str(home),
+        definitions.STUDY_VARIABLE: str(project.study_file),
+        definitions.OUTPUT_VARIABLE: str(project.output.root),
+    }
+    # Started in the home, so that no `.env` or Python file of the current folder is picked up.
+    return subprocess.Popen(command, cwd=home, env=environment, stdout=sys.stderr)
+
+
+def _ask(address: str, query: str) -> bool:
+    with suppress(httpx.HTTPError):
+        reply = httpx.post(f"{address}/graphql", json={"query": query}, timeout=60, trust_env=False)
+        return reply.is_success
+    return False
+
+
+def _definition_stamps(project: Project) -> list[object]:
+    paths = [project.study_file, *project.model_files, *project.suite_files]
+    return [(path, stamp(path)) for path in paths]
+
+
+def _attend(project: Project, server: "subprocess.Popen[bytes]", address: str) -> None:
+    """Say when the UI is ready; reload it whenever the study or its models are edited."""
+    loaded = _definition_stamps(project)
+    while server.poll() is None and not _ask(address, "{ version }"):
+        time.sleep(POLL_S)
+    if server.poll() is None:
+        print(f"Dagster's UI is at {address} (Ctrl-C stops it and the daemon).", flush=True)
+    while server.poll() is None:
+        time.sleep(POLL_S)
+        stamps = _definition_stamps(project)
+        if stamps != loaded and _ask(address, "mutation { reloadWorkspace { __typename } }"):
+            loaded = stamps
+
+
+def serve(project: Project, port: int) -> bool:
+    """Run until interrupted. Returns False if Dagster stopped by itself."""
+    # Mistakes in the study get our own message here, not Dagster's trace.
+    definitions.study_definitions(project.study_file, project.output.root)
+    _refuse_busy_port(port)
+    with take_turn(project.output), open_instance(project.output):
+        pass
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    server = _start(project, port)
+    try:
+        _attend(project, server, f"http://{HOST}:{port}")
+    except KeyboardInterrupt:
+        return True
+    finally:
+        server.terminate()
+        try:
+            server.wait(STOP_S)
+        except subprocess.TimeoutExpired:
+            server.kill()
+    return False

@@ -1,0 +1,64 @@
+"""The schedule and the sensor that keep an atlas up to date."""
+
+import json
+import time
+
+import dagster as dg
+
+from orchestration.deployment.graph_assets import JOB_NAME
+from orchestration.engine.digests import digest
+from orchestration.engine.inputs import input_stamps
+from orchestration.engine.last_run import is_up_to_date
+from orchestration.project import Project, open_project
+from python_models.errors import InputError
+
+LONGEST_SENSOR_INTERVAL_S = 30
+
+
+def schedules(project: Project) -> list[dg.ScheduleDefinition]:
+    settings = project.study.schedule
+    if settings.cron is None:
+        return []
+    try:
+        schedule = dg.ScheduleDefinition(
+            name="scheduled_update",
+            description="Updates the atlas at the times that `[schedule] cron` gives.",
+            job_name=JOB_NAME,
+            cron_schedule=settings.cron,
+            execution_timezone=settings.time_zone,
+            default_status=dg.DefaultScheduleStatus.RUNNING,
+        )
+    except dg.DagsterInvalidDefinitionError:
+        raise InputError(
+            f'{project.study_file}: schedule.cron = "{settings.cron}" is not a cron time. '
+            'Give minute, hour, day, month and weekday, as in "0 5 * * 1".'
+        ) from None
+    return [schedule]
+
+
+def sensors(project: Project) -> list[dg.SensorDefinition]:
+    settings = project.study.schedule
+
+    @dg.sensor(
+        job_name=JOB_NAME,
+        minimum_interval_seconds=min(settings.settle_seconds, LONGEST_SENSOR_INTERVAL_S),
+        default_status=dg.DefaultSensorStatus.RUNNING,
+    )
+    def changed_files(context: dg.SensorEvaluationContext) -> dg.RunRequest | dg.SkipReason:
+        """Updates the atlas once changed input files have lain still for a while."""
+        current = open_project(project.study_file, project.output.root)
+        seen = json.loads(context.cursor or "{}")
+        stamps = digest(input_stamps(current))
+        if seen.get("stamps") != stamps:
+            context.update_cursor(json.dumps({"stamps": stamps, "since": time.time()}))
+            return dg.SkipReason("Files have changed; waiting in case they are still being copied.")
+        if seen.get("is_handled"):
+            return dg.SkipReason("No file has changed.")
+        if time.time() - seen["since"] < settings.settle_seconds:
+            return dg.SkipReason("Waiting in case files are still being copied.")
+        context.update_cursor(json.dumps({**seen, "is_handled": True}))
+        if is_up_to_date(current):
+            return dg.SkipReason("The latest release already holds these files.")
+        return dg.RunRequest()
+
+    return [changed_files] if settings.watch_files else []

@@ -1,0 +1,107 @@
+"""Publishing, the gate on jumps, rollback, retention and the commands that read a release."""
+
+import json
+import shutil
+
+import duckdb
+import pytest
+
+from tests.studies import Atlas, simulated_year
+
+
+@pytest.fixture
+def published(once, tmp_path):
+    """A private copy of a study with one release, of the year 2020."""
+
+    def build(folder):
+        atlas = Atlas(folder).write_study("[releases]\nkeep = 2")
+        atlas.write_wind("2020", simulated_year(2020))
+        atlas.run().succeeded()
+
+    return Atlas(shutil.copytree(once("one-release", build), tmp_path / "étude 1", symlinks=True))
+
+
+def release_numbers(atlas):
+    return [int(folder.name[:4]) for folder in sorted((atlas.output / "releases").glob("0*"))]
+
+
+def latest_number(atlas):
+    return int(atlas.latest.resolve().name[:4])
+
+
+def test_nothing_changed_means_no_new_release(published):
+    published.write_wind("2020", simulated_year(2020))
+    assert "Nothing changed" in published.run().succeeded().out
+    published.write_study('[releases]\nkeep = 2\n[schedule]\ncron = "0 5 * * *"')
+    assert "Nothing changed" in published.run().succeeded().out
+    assert release_numbers(published) == [1]
+
+
+def test_updates_rollback_and_retention(published):
+    analyst = duckdb.connect(published.latest / "warehouse.duckdb", read_only=True)
+    published.write_wind("2021", simulated_year(2021))
+    assert "New files: wind/2021.csv" in published.command("status").out
+    assert "2020-01-01 to 2021-12-31" in published.run().succeeded().out
+    assert "Valid days: 732 -> 1,462" in published.command("status").succeeded().out
+
+    published.command("rollback").succeeded()
+    assert "rolled back" in published.run().succeeded().out
+    assert latest_number(published) == 1
+    assert "no release before" in published.command("rollback").err
+    published.command("rollback", "--to", "2").succeeded()
+    assert latest_number(published) == 2
+
+    published.write_wind("2022", simulated_year(2022))
+    published.run().succeeded()
+    assert release_numbers(published) == [2, 3]
+    assert published.rows("select count(*) from daily_wind") == [(2192,)]
+    # Two updates later, and with its release retired, the open connection still answers.
+    assert analyst.execute("select count(*), max(year(date)) from daily_wind").fetchall() == [(732, 2020)]
+    analyst.close()
+
+
+def test_a_new_year_in_knots_is_stopped_until_accepted(published):
+    in_knots = [(station, day, round(1.944 * speed, 1)) for station, day, speed in simulated_year(2021)]
+    published.write_wind("2021", in_knots)
+    result = published.run()
+    assert result.status == 1
+    assert "kind = new_days_speed, subject = a" in result.err
+    assert "--accept-changes" in published.command("status").out
+    assert release_numbers(published) == [latest_number(published)] == [1]
+
+    published.run("--accept-changes").succeeded()
+    assert published.rows("select count_if(is_accepted) from release_changes") == [(2,)]
+    assert "Nothing changed" in published.run().succeeded().out
+
+
+def test_the_working_folder_may_be_deleted(published):
+    shutil.rmtree(published.output / "work")
+    (published.folder / "wind" / "2020.csv").unlink()
+    published.write_wind("2021", simulated_year(2021))
+    assert "732 observation(s) are still used" in published.run().succeeded().err
+    assert published.rows("select count(*) from daily_wind") == [(1462,)]
+
+
+def test_a_newer_format_is_refused_and_left_alone(published):
+    path = published.latest / "manifest.json"
+    manifest = json.loads(path.read_text(encoding="utf-8")) | {"format_version": 99}
+    path.write_text(json.dumps(manifest), encoding="utf-8")
+    for words in (["run"], ["status"], ["query", "select 1"], ["rollback"]):
+        result = published.command(*words)
+        assert (result.status, "Upgrade windatlas" in result.err) == (2, True)
+    assert release_numbers(published) == [1]
+
+
+def test_query_formats(published):
+    query = "select station_id, '=1+1' as text, 1.5::double as x, date '2020-02-29' as day from stations"
+    as_json = json.loads(published.command("query", query, "--format", "json").out)
+    assert as_json[1] == {"station_id": "b", "text": "=1+1", "x": 1.5, "day": "2020-02-29"}
+    as_csv = published.command("query", query, "--format", "csv").out
+    assert as_csv.splitlines()[:2] == ["station_id,text,x,day", "a,'=1+1,1.5,2020-02-29"]
+    assert "2020-02-29" in published.command("query", query).out
+
+
+@pytest.mark.parametrize("query", ["selec 1", "from statons", "delete from stations"])
+def test_a_wrong_query_exits_2(published, query):
+    result = published.command("query", query)
+    assert (result.status, "Traceback" in result.err) == (2, False)
