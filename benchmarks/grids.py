@@ -29,6 +29,13 @@ from python_models.terrain.surface import Terrain
 
 RESOLUTION_M = 50
 STATION_COUNT = 50
+PREDICTORS = (
+    "elevation_m",
+    "relative_elevation_1000m",
+    "relative_elevation_5000m",
+    "roughness_m",
+    "mean_roughness_5000m",
+)
 
 
 def write_rasters(folder: Path, grid: Grid) -> None:
@@ -54,9 +61,9 @@ def fit_model(terrain: Terrain) -> WindModel:
     random = np.random.default_rng(1)
     west, south, east, north = terrain.grid.boundary.bounds
     position = random.uniform([west, south], [east, north], (STATION_COUNT, 2)).T
-    site, cell = terrain.at_sites(*position), terrain.at_cells(*position)
+    site, cell = terrain.at_sites(*position, PREDICTORS), terrain.at_cells(*position, PREDICTORS)
     mean_ms = 3.5 * np.exp(
-        site.predictors["relative_elevation_2500m"] / 500
+        site.predictors["relative_elevation_1000m"] / 500
         - 0.08 * np.log(site.predictors["roughness_m"])
         + random.normal(0, 0.05, STATION_COUNT)
     )

@@ -11,9 +11,8 @@ from orchestration.engine.step import step
 )
 def wind_maps(build: Build) -> None:
     """One GeoTIFF for each wind variable and height, clipped to the region."""
-    from python_models.atlas.model import WindModel
-
     from orchestration.geography import write_maps
+    from python_models.atlas.model import WindModel
     from python_models.maps.review import cross_check, map_notes
 
     model = WindModel.from_json(build.read("select definition from wind_model").item())

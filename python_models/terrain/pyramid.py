@@ -111,12 +111,18 @@ class Pyramid:
 
     def _window(self, level: int, top: int, left: int, height: int, width: int) -> Pixels:
         side = self._block_side(level)
+        recall = _recall_large_block if side > 32 else _recall_small_block
         rows = range(top // side, (top + height - 1) // side + 1)
         columns = range(left // side, (left + width - 1) // side + 1)
-        blocks = np.block(
-            [[_block(self, level, row, column) for column in columns] for row in rows]
+        blocks = np.array(
+            [[recall(self, level, row, column) for column in columns] for row in rows]
         )
-        return blocks[top % side :, left % side :][:height, :width]
+        cells = blocks.swapaxes(1, 2).reshape(len(rows) * side, len(columns) * side)
+        return cells[top % side :, left % side :][:height, :width]
+
+    def _block(self, level: int, row: int, column: int) -> Pixels:
+        name = f"cells_{level}_{row}_{column}"
+        return self._stored(name, lambda: self._compute_block(level, row, column))
 
     def _compute_block(self, level: int, row: int, column: int) -> Pixels:
         side, spacing_m = self._block_side(level), self.spacing_m(level)
@@ -152,8 +158,6 @@ class Pyramid:
         return values
 
 
-@lru_cache(maxsize=512)
-def _block(pyramid: Pyramid, level: int, row: int, column: int) -> Pixels:
-    return pyramid._stored(
-        f"cells_{level}_{row}_{column}", lambda: pyramid._compute_block(level, row, column)
-    )
+# At most 32 MB each, however large the grid.
+_recall_large_block = lru_cache(maxsize=512)(Pyramid._block)
+_recall_small_block = lru_cache(maxsize=8192)(Pyramid._block)

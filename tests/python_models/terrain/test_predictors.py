@@ -7,7 +7,6 @@ import shapely
 from scipy.ndimage import map_coordinates
 
 from python_models.geography.grid import Grid
-from python_models.terrain import pyramid
 from python_models.terrain.notes import resolution_notes
 from python_models.terrain.opening import open_rasters
 from python_models.terrain.raster import Raster
@@ -154,7 +153,6 @@ def test_davos_relative_elevation_against_a_direct_calculation(shared):
 
 def test_the_cache_is_used_mended_and_outdated_by_a_new_raster(tmp_path, monkeypatch):
     def relative_elevation():
-        pyramid._block.cache_clear()
         terrain = open_rasters(square_grid(50, 3500), [dem], cache=tmp_path / "cache")
         places = whole(pickle.loads(pickle.dumps(terrain)), ["relative_elevation_250m"])
         return places.predictors["relative_elevation_250m"]
