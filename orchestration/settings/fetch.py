@@ -1,7 +1,7 @@
 """Settings for downloads."""
 
+import re
 from typing import Annotated, Self
-from urllib.parse import urlsplit
 
 from pydantic import AfterValidator, Field, field_validator, model_validator
 
@@ -9,12 +9,13 @@ from orchestration.settings.base import Section
 from python_models.downloads.box import Box
 from python_models.downloads.registry import provider_names
 
+# No user or password, since settings are copied into every release.
+_ADDRESS = re.compile(r"https?://([\w-]+(\.[\w-]+)*|\[[\da-fA-F:]+\])(:\d{1,5})?(/[^ ?#]*)?")
+
 
 def _web_address(text: str) -> str:
-    parts = urlsplit(text)
-    is_plain = text.isprintable() and not set(text) & set(" ?#")
-    if not (is_plain and parts.scheme in ("http", "https") and parts.hostname and parts.port != 0):
-        raise ValueError("give an address such as https://mirror.example.org/data")
+    if not (text.isascii() and text.isprintable() and _ADDRESS.fullmatch(text)):
+        raise ValueError("give an address such as https://mirror.example.org/data, with no password")
     return text.rstrip("/")
 
 

@@ -10,6 +10,7 @@ from datetime import UTC, datetime
 from email.utils import parsedate_to_datetime
 from functools import cache
 from http import HTTPStatus
+from urllib.parse import urlsplit
 
 import httpx
 
@@ -89,7 +90,7 @@ class Client:
         form: Mapping[str, str] | None = None,
     ) -> Reply:
         """GET the address, or POST `form` to it, until a reply passes `check`."""
-        server = httpx.URL(url).netloc.decode()
+        server = urlsplit(url).netloc
         if self._failures_in_a_row[server] >= FAILURES_BEFORE_GIVING_UP:
             raise DownloadError(f"{url}: not tried, as the server keeps failing")
         try:
@@ -122,7 +123,7 @@ class Client:
                 check(reply)
             except httpx.TimeoutException:
                 reason = "no answer in time"
-            except httpx.RequestError as error:
+            except (httpx.RequestError, httpx.InvalidURL, UnicodeError) as error:
                 reason = f"the connection failed: {error}"
             except BadReplyError as error:
                 reason = str(error)

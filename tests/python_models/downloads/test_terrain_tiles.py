@@ -9,6 +9,7 @@ from python_models.errors import InputError
 from tests.provider_mirror import dem_path, ground_m
 
 TILE = dem_path(90, 49, 8)
+IN_ONE_TILE = (8.45, 49.45, 8.55, 49.55)
 LOCAL = "elevation/copernicus_N49E008.tif"
 
 
@@ -46,7 +47,7 @@ def test_a_tile_that_no_server_has_is_sea(fetch_from, folder):
 
 def test_land_that_the_fine_dem_lacks_comes_from_the_coarse_one(mirror, fetch_from, folder):
     mirror.files[dem_path(30, 49, 7)] = mirror.files[dem_path(90, 49, 7)]
-    fetch_from(resolution_m=250)
+    fetch_from(box=(7.99, 49.5, 8.01, 49.52), resolution_m=250)
     assert "WorldDEM-30" in raster_credit(folder / "elevation/copernicus_N49E007.tif")
     assert_is_the_ground(folder / LOCAL)
 
@@ -54,7 +55,7 @@ def test_land_that_the_fine_dem_lacks_comes_from_the_coarse_one(mirror, fetch_fr
 @pytest.mark.parametrize("fault", [500, 429, "cut", "cut unannounced", "page"])
 def test_a_passing_fault_in_a_window_is_outlasted(mirror, fetch_from, folder, fault):
     mirror.faults[TILE] = [fault, None, fault, None, fault]
-    assert fetch_from(resolution_m=1000)["elevation"].failed == []
+    assert fetch_from(box=IN_ONE_TILE, resolution_m=1000)["elevation"].failed == []
     assert mirror.faults[TILE] == []
     assert_is_the_ground(folder / LOCAL)
 
@@ -62,34 +63,34 @@ def test_a_passing_fault_in_a_window_is_outlasted(mirror, fetch_from, folder, fa
 @pytest.mark.parametrize("faults", [[500] * 3, [403], [None, 404], [None, None, *["cut"] * 3]])
 def test_a_failed_tile_is_neither_sea_nor_half_written(mirror, fetch_from, folder, faults):
     mirror.faults[TILE] = list(faults)
-    (failure,) = fetch_from(resolution_m=1000)["elevation"].failed
+    (failure,) = fetch_from(box=IN_ONE_TILE, resolution_m=1000)["elevation"].failed
     assert TILE in failure
     assert not list(folder.glob("elevation/*N49E008*"))
 
 
 def test_land_does_not_turn_into_sea(mirror, fetch_from, folder):
-    fetch_from(resolution_m=1000)
+    fetch_from(box=IN_ONE_TILE, resolution_m=1000)
     del mirror.files[TILE]
-    assert len(fetch_from(resolution_m=1000)["elevation"].absent) == 1
+    assert len(fetch_from(box=IN_ONE_TILE, resolution_m=1000)["elevation"].absent) == 1
     assert_is_the_ground(folder / LOCAL)
 
 
 def test_a_wrong_address_is_not_a_world_of_sea(mirror, fetch_from, folder):
     addresses = mirror.addresses | {"copernicus_90m": f"{mirror.url}/wrong"}
-    (failure,) = fetch_from(resolution_m=1000, addresses=addresses)["elevation"].failed
+    (failure,) = fetch_from(box=IN_ONE_TILE, resolution_m=1000, addresses=addresses)["elevation"].failed
     assert "fetch.addresses" in failure
     assert not list(folder.glob("elevation/*"))
 
 
 def test_a_server_without_ranges_serves_too(mirror, fetch_from, folder):
     mirror.does_honour_ranges = False
-    fetch_from(resolution_m=1000)
+    fetch_from(box=IN_ONE_TILE, resolution_m=1000)
     assert_is_the_ground(folder / LOCAL)
 
 
 def test_another_box_and_resolution_replace_the_tiles(fetch_from, folder):
-    fetch_from(resolution_m=1000)
-    fetch_from(box=(8.4, 49.4, 8.6, 49.6), resolution_m=2000)
+    fetch_from(box=(7.99, 49.5, 8.01, 49.52), resolution_m=1000)
+    fetch_from(box=IN_ONE_TILE, resolution_m=2000)
     assert list(folder.glob("elevation/*")) == [folder / LOCAL]
     with rasterio.open(folder / LOCAL) as raster:
         assert raster.res == pytest.approx((1 / 300, 1 / 300))

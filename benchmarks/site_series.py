@@ -1,0 +1,95 @@
+"""Which site series comes closest to a station's days, when that station is left out?
+
+    python benchmarks/site_series.py STUDY [--output DIR]
+
+The study must have been run. The scaled series takes its mean from `cv_predictions` (the station's
+surveyed terrain) or from the same left-out run on its map cell.
+"""
+
+import argparse
+from typing import Any
+
+import polars as pl
+
+from orchestration.arguments import add_study_arguments
+from orchestration.project import find_output, find_study_file
+from orchestration.releases.store import require_latest
+from orchestration.site.published import Published
+from orchestration.site.readings import read_readings, reporting_stations
+from orchestration.warehouse.connection import open_published
+from python_models.site.mast import paired
+from python_models.site.positions import Site
+from python_models.site.series import lifted_series, scaled_series
+
+HEIGHT_M = 10
+
+
+def left_out_errors(atlas: Published) -> pl.DataFrame:
+    """A row per station and method that has an answer there."""
+    site_ms = dict(
+        atlas.read(
+            "select station_id, predicted from cv_predictions "
+            "where variable = 'mean_speed_10m' and method = 'auto'"
+        ).rows()
+    )
+    cell_ms = dict(
+        atlas.read(
+            "select station_id, predicted from cv_intervals "
+            "where variable = 'mean_speed_10m' and terrain = 'cell'"
+        ).rows()
+    )
+    rows: list[dict[str, Any]] = []
+    for station_id, latitude, longitude in reporting_stations(atlas, "daily").rows():
+        site = Site(station_id, latitude, longitude)
+        readings = read_readings(atlas, site, "daily", HEIGHT_M, without=[station_id])
+        assert readings is not None
+        measured = atlas.read(
+            "select date as time, speed_10m_ms as speed_ms from daily_wind where station_id = ?",
+            [station_id],
+        )
+        series = {method: lifted_series(readings, method, HEIGHT_M) for method in ("idw", "tin")}
+        for name, means_ms in (("scaled, cell", cell_ms), ("scaled, surveyed", site_ms)):
+            if means_ms.get(station_id) is not None:
+                series[name] = scaled_series(readings, means_ms[station_id])
+        predicted, observed = pl.col("predicted_ms"), pl.col("speed_ms")
+        for method, values in series.items():
+            errors = paired(measured, values).select(
+                rmse_ms=(predicted - observed).pow(2).mean().sqrt(),
+                spread_ratio=(predicted.std() / predicted.mean()) / (observed.std() / observed.mean()),
+            )
+            rows.append({"station_id": station_id, "method": method, **errors.row(0, named=True)})
+    return pl.DataFrame(rows).drop_nulls()
+
+
+def summary(errors: pl.DataFrame) -> pl.DataFrame:
+    idw = errors.filter(method="idw").select("station_id", idw_ms="rmse_ms")
+    return (
+        errors.join(idw, on="station_id")
+        .group_by("method")
+        .agg(
+            stations=pl.len(),
+            mean_rmse_ms=pl.col("rmse_ms").mean().round(2),
+            beats_idw_at=(pl.col("rmse_ms") < pl.col("idw_ms")).sum(),
+            median_spread_ratio=pl.col("spread_ratio").median().round(2),
+        )
+        .sort("method")
+    )
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    add_study_arguments(parser)
+    arguments = parser.parse_args()
+    output = find_output(arguments.study, arguments.output)
+    release = require_latest(output)
+    with open_published(release.folder) as connection:
+        errors = left_out_errors(
+            Published(release, connection, find_study_file(arguments.study), output)
+        )
+    in_hull = errors.join(errors.filter(method="tin"), on="station_id", how="semi")
+    print("All stations", summary(errors.filter(pl.col("method") != "tin")), sep="\n")
+    print("Stations inside the hull of the others", summary(in_hull), sep="\n")
+
+
+if __name__ == "__main__":
+    main()
