@@ -111,6 +111,11 @@ class WindModel:
         places = self.design.completed(places)
         return self._climate(self._estimate(places, with_interval), places, height_m)
 
+    def air_density(self, places: Places, height_m: float) -> FloatArray:
+        """In kg/m3, as in `climate`, but with nothing interpolated."""
+        elevation_m = self.design.completed(places).predictors[ELEVATION]
+        return self.design.physics.atmosphere.density(elevation_m + height_m)
+
     def left_out(self, height_m: float, terrain: str = "site") -> WindClimate:
         """Each station as predicted by this whole procedure run on the other stations."""
         view = TERRAINS.index(terrain)

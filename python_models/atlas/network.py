@@ -75,7 +75,7 @@ def assemble_network(
         mapped = cell.predictors.get(name, unknown)
         own = site.predictors.get(name, unknown)
         own = np.where(np.isnan(own), mapped, own)
-        is_known = not np.isnan(own).all()
+        is_known = bool(np.isfinite(own).any())
         if not is_known and name != ELEVATION:
             continue
         typical = float(np.nanmedian(own)) if is_known else 0.0

@@ -10,6 +10,7 @@ from python_models.exposure.interface import Exposure
 from python_models.exposure.macrowind import EQUATOR_REFUSAL, Macrowind, is_near_equator
 from python_models.exposure.mesowind import Mesowind
 from python_models.interpolation.blend import Blend, Choice
+from python_models.interpolation.boosting import Boosting
 from python_models.interpolation.corrected import Corrected
 from python_models.interpolation.interface import Interpolator
 from python_models.interpolation.inverse_distance import InverseDistance
@@ -78,6 +79,7 @@ METHODS: dict[str, Callable[[Recipe], Interpolator]] = {
     "ordinary_kriging": partial(_by_engine, OrdinaryKriging),
     "universal_kriging": partial(_by_engine, UniversalKriging),
     "terrain_kriging": lambda recipe: TerrainKriging(recipe.kriging(TerrainDriftKriging)),
+    "boosting": lambda _: Boosting(),
 }
 
 
@@ -153,8 +155,4 @@ def _starting_weights(exposure: str | None, stations: Places) -> dict[Choice, fl
         Choice("idw2", corrected): 0.0,
         Choice("boosting", plain): 0.0,
     }
-    return {
-        c: share
-        for c, share in weights.items()
-        if c.method in METHODS and not obstacle(c, stations)
-    }
+    return {c: share for c, share in weights.items() if not obstacle(c, stations)}

@@ -7,13 +7,26 @@ from python_models.atlas.model import WindModel
 from python_models.atlas.network import Network
 from python_models.exposure.macrowind import Macrowind
 from python_models.interpolation.blend import Choice
-from python_models.interpolation.catalogue import build
+from python_models.interpolation.catalogue import build, obstacle
 from python_models.interpolation.inverse_distance import InverseDistance
 from python_models.interpolation.kriging import Kriging
 from python_models.interpolation.pykrige_engine import PyKrigeEngine
 from python_models.interpolation.reml import drift_coefficients
 from python_models.interpolation.terrain_kriging import TerrainKriging
 from python_models.interpolation.variogram import empirical_variogram
+
+_MACROWIND = pl.Schema(
+    {
+        "station_id": pl.String,
+        "along_ms": pl.Float64,
+        "across_ms": pl.Float64,
+        "macrowind_ms": pl.Float64,
+        "layer_height_m": pl.Float64,
+        "interpolated_ms": pl.Float64,
+        "from_components_ms": pl.Float64,
+        "difference_pct": pl.Float64,
+    }
+)
 
 
 def choice_table(model: WindModel) -> pl.DataFrame:
@@ -68,20 +81,13 @@ def macrowind_table(network: Network) -> pl.DataFrame:
     Both use the same weights, those of IDW 2, so any difference is the correction's own.
     """
     site, macrowind = network.site, Macrowind()
+    if obstacle(Choice("idw2", "macro"), site):
+        return pl.DataFrame(schema=_MACROWIND)
     along, across = macrowind.components(network.mean_ms, site)
     speed = np.hypot(along, across)
     whole, *parts = (
         InverseDistance(2).screened(site, values, [site])[0] for values in (speed, along, across)
     )
-    return pl.DataFrame(
-        {
-            "station_id": network.station_ids,
-            "along_ms": along,
-            "across_ms": across,
-            "macrowind_ms": speed,
-            "layer_height_m": macrowind.layer_height_m(network.mean_ms, site),
-            "interpolated_ms": whole,
-            "from_components_ms": np.hypot(*parts),
-            "difference_pct": 100 * (np.hypot(*parts) / whole - 1),
-        }
-    )
+    layer_height_m, joined = macrowind.layer_height_m(network.mean_ms, site), np.hypot(*parts)
+    columns = [along, across, speed, layer_height_m, whole, joined, 100 * (joined / whole - 1)]
+    return pl.DataFrame([list(network.station_ids), *columns], schema=_MACROWIND, orient="col")

@@ -1,0 +1,80 @@
+"""The wind model behind the maps, and its cross-validation."""
+
+from functools import partial
+
+from orchestration.engine.build import Build
+from orchestration.engine.step import LeftOut, step
+
+
+@step(
+    group="models",
+    needs=["station_predictors", "station_statistics", "stations", "power_correction"],
+    uses=["analysis_wind"],
+    tables=["wind_model", "model_choice", "variogram"],
+)
+def wind_model(build: Build) -> None:
+    """Choose and fit the interpolation, and size its intervals on left-out stations."""
+    import numpy as np
+    import polars as pl
+
+    from orchestration.wind_network import read_network
+    from python_models.atlas.climate import Physics
+    from python_models.atlas.design import Design
+    from python_models.atlas.fitting import LEAST_POSITIONS, fit_wind_model
+    from python_models.interpolation.catalogue import Recipe
+    from python_models.interpolation.layout import positions
+    from python_models.physics.air_density import Atmosphere
+    from python_models.validation.cautions import cautions
+    from python_models.validation.diagnostics import choice_table, variogram_table
+
+    network = read_network(build)
+    if (count := len(np.unique(positions(network.site), axis=0))) < LEAST_POSITIONS:
+        raise LeftOut(
+            f"Maps need stations at {LEAST_POSITIONS} or more different positions, and this study "
+            f"has {count}. Add stations, also from outside the region."
+        )
+    air = build.study.air
+    physics = Physics(
+        Atmosphere(air.temperature_k, air.lapse_rate_k_m, air.gas_constant_j_kg_k),
+        float(build.read("select factor from power_correction").item()),
+        build.study.height.exponent,
+    )
+    recipe = Recipe(**build.study.interpolation.model_dump())
+    model = fit_wind_model(
+        Design(network, recipe, physics, build.study.heights_m),
+        partial(build.progress, "Fitting the wind model"),
+    )
+    for caution in cautions(model):
+        build.warn(caution)
+    build.write("wind_model", pl.DataFrame({"definition": [model.to_json()]}))
+    build.write("model_choice", choice_table(model))
+    build.write("variogram", variogram_table(model))
+
+
+@step(
+    group="models",
+    needs=["wind_model", "station_statistics", "station_power"],
+    tables=[
+        "cv_predictions",
+        "cv_scores",
+        "cv_cell_scores",
+        "cv_block_scores",
+        "cv_comparison",
+        "cv_intervals",
+        "cv_interval_coverage",
+        "macrowind_check",
+    ],
+)
+def cross_validation(build: Build) -> None:
+    """Score every method and exposure on left-out stations and left-out blocks."""
+    from orchestration.wind_network import read_observed
+    from python_models.atlas.model import WindModel
+    from python_models.validation.diagnostics import macrowind_table
+    from python_models.validation.tables import cross_validate
+
+    model = WindModel.from_json(build.read("select definition from wind_model").item())
+    observed = read_observed(build, model.station_ids, model.design.heights_m)
+    tables = cross_validate(model, observed, partial(build.progress, "Cross-validating"))
+    for name, table in tables.items():
+        build.write(name, table)
+    build.write("macrowind_check", macrowind_table(model.design.network))
