@@ -33,7 +33,10 @@ _AT_OTHER_HEIGHT = """
         from analysis_wind
     )
     -- Sums are taken in whatever order threads finish: rounding hides that.
-    select station_id, round(avg(speed_ms), 10) as mean_ms, round(stddev_samp(speed_ms), 10) as std_ms
+    select
+        station_id,
+        round(avg(speed_ms), 10) as mean_ms,
+        round(stddev_samp(speed_ms), 10) as std_ms
     from lifted
     group by station_id
 """
@@ -51,21 +54,22 @@ def read_network(build: "Build") -> Network:
             rows = build.read(_AT_OTHER_HEIGHT.replace("$height_m", str(height_m)))
         statistics[height_m] = _aligned(rows, places.station_ids, _COLUMNS)
 
-    lowest = statistics[heights_m[0]]
+    nearest_m = min(heights_m, key=lambda height_m: abs(np.log(height_m / REFERENCE_HEIGHT_M)))
+    nearest = statistics[nearest_m]
     own = _aligned(build.read("select * from stations"), places.station_ids, [ROUGHNESS])
-    is_log_law = np.isnan(lowest["n_days"]) & ~np.isnan(own[ROUGHNESS])
+    is_log_law = np.isnan(nearest["n_days"]) & ~np.isnan(own[ROUGHNESS])
     own_ground = Places(
         places.site.easting_m, places.site.northing_m, places.site.latitude_deg, own
     )
-    gain = _gain(heights_m[0], own_ground, is_log_law, build.study.height.exponent)
+    gain = _gain(nearest_m, own_ground, is_log_law, build.study.height.exponent)
     mean_ms = statistics[10]["mean_ms"]
-    mean_ms = np.where(np.isnan(mean_ms), lowest["mean_ms"] / gain, mean_ms)
+    mean_ms = np.where(np.isnan(mean_ms), nearest["mean_ms"] / gain, mean_ms)
 
     has_wind = mean_ms > 0
     station_ids = np.array(places.station_ids, dtype=object)
     if not has_wind.all():
         build.warn(
-            f"Left out of the maps for a mean speed of 0: {name_some(list(station_ids[~has_wind]))}. "
+            f"Not mapped, for a mean speed of 0: {name_some(list(station_ids[~has_wind]))}. "
             "Check the sensor, or put the station in quality.exclude_stations."
         )
     kept = {

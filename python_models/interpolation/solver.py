@@ -15,7 +15,7 @@ from python_models.interpolation.layout import positions
 from python_models.places import Places
 
 # Numbers in a block of station-to-place correlations: small enough to stay in the CPU's cache.
-_BLOCK_SIZE = 65_536
+_BLOCK_SIZE = 49_152
 # Two stations at one position make the system singular unless there is some nugget.
 _TWIN_NUGGET = 1e-8
 
@@ -99,22 +99,33 @@ class GlobalSolver:
         # the lag at a station's own position exactly 0.
         norms = (self._points**2).sum(axis=1) * (1 - 16 * np.finfo(float).eps)
         left = np.column_stack([-2 * self._points, np.ones(count), norms])
-        step = max(_BLOCK_SIZE // count, 256)
+        step = max(_BLOCK_SIZE // count // 8 * 8, 256)
+        targets = np.ones((4, len(places)))
+        targets[0] = (places.easting_m - self._centre[0]) / self._kernel.range_m
+        targets[1] = (places.northing_m - self._centre[1]) / self._kernel.range_m
+        targets[2] = targets[0] ** 2 + targets[1] ** 2
+        scaled = terms * self._scales[:, None]
         for start in range(0, len(places), step):
             block = slice(start, min(start + step, len(places)))
             if start == 0 or block.stop - start < step:
-                targets = np.ones((4, block.stop - start))
-                right = np.empty((len(self._inverse), block.stop - start))
-                lags, floor = right[:count], np.zeros((count, block.stop - start))
-            targets[0] = (places.easting_m[block] - self._centre[0]) / self._kernel.range_m
-            targets[1] = (places.northing_m[block] - self._centre[1]) / self._kernel.range_m
-            targets[2] = targets[0] ** 2 + targets[1] ** 2
-            np.matmul(left, targets, out=lags)
-            self._kernel.correlate(np.sqrt(np.maximum(lags, floor, out=lags), out=lags))
-            np.multiply(terms[:, block], self._scales[:, None], out=right[count:])
-            predicted[..., block] = self._dual.T @ right
+                right, solved = (_aligned(len(self._inverse), block.stop - start) for _ in range(2))
+                lags = right[:count]
+            np.matmul(left, targets[:, block], out=lags)
+            if not lags.min() >= 0:
+                np.maximum(lags, 0.0, out=lags)
+            self._kernel.correlate(np.sqrt(lags, out=lags))
+            right[count:] = scaled[:, block]
+            np.matmul(self._dual.T, right, out=predicted[..., block])
             if explained is not None:
-                explained[block] = np.einsum("sp,sp->p", self._inverse @ right, right)
+                np.matmul(self._inverse, right, out=solved)
+                np.einsum("sp,sp->p", solved, right, out=explained[block])
         if self._drift.prior_mean.any():
             predicted += self._drift.prior_mean @ terms
         return predicted.T
+
+
+def _aligned(rows: int, columns: int) -> FloatArray:
+    """An empty array that starts on a cache line, where vector instructions run fastest."""
+    spare = np.empty(rows * columns + 8)
+    start = -spare.ctypes.data % 64 // 8
+    return spare[start : start + rows * columns].reshape(rows, columns)

@@ -51,7 +51,7 @@ def _about_inputs(model: WindModel) -> list[str]:
     if roughness_m := network.assumed.get(ROUGHNESS):
         found.append(
             f"With no roughness raster, the maps show the wind over the stations' median roughness "
-            f"of {roughness_m:.3g} m. Set terrain.land_cover or terrain.roughness for local shelter."
+            f"of {roughness_m:.3g} m. Set terrain.land_cover or terrain.roughness to map shelter."
         )
     if ROUGHNESS in network.site.predictors and is_near_equator(network.site):
         found.append(
