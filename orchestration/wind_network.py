@@ -19,40 +19,21 @@ from python_models.validation.scores import Observed
 if TYPE_CHECKING:
     from orchestration.engine.build import Build
 
-# The series are also read at these heights, so that the model serves any turbine's hub.
-_PROFILE_HEIGHTS_M = {10, 50, 100, 200}
 _COLUMNS = ["n_days", "mean_ms", "std_ms", *(column for column, _ in ROBUST.values())]
-_AT_OTHER_HEIGHT = """
-    with lifted as (
-        select
-            station_id,
-            case
-                when $height_m = 10 then speed_10m_ms
-                else speed_ms * pow($height_m / sensor_height_m, shear_exponent)
-            end as speed_ms
-        from analysis_wind
-    )
-    -- Sums are taken in whatever order threads finish: rounding hides that.
-    select
-        station_id,
-        round(avg(speed_ms), 10) as mean_ms,
-        round(stddev_samp(speed_ms), 10) as std_ms
-    from lifted
-    group by station_id
-"""
 
 
 def read_network(build: "Build") -> Network:
     """The included stations that have any wind."""
     places = station_places(build)
     heights_m = build.study.heights_m
-    statistics = {}
-    for height_m in {*heights_m, *_PROFILE_HEIGHTS_M}:
-        if height_m in heights_m:
-            rows = build.read("select * from station_statistics where height_m = ?", [height_m])
-        else:
-            rows = build.read(_AT_OTHER_HEIGHT.replace("$height_m", str(height_m)))
-        statistics[height_m] = _aligned(rows, places.station_ids, _COLUMNS)
+    by_height = {
+        **build.read("select * from station_profiles").partition_by("height_m", as_dict=True),
+        **build.read("select * from station_statistics").partition_by("height_m", as_dict=True),
+    }
+    statistics = {
+        height_m: _aligned(rows, places.station_ids, _COLUMNS)
+        for (height_m,), rows in by_height.items()
+    }
 
     nearest_m = min(heights_m, key=lambda height_m: abs(np.log(height_m / REFERENCE_HEIGHT_M)))
     nearest = statistics[nearest_m]
@@ -62,8 +43,9 @@ def read_network(build: "Build") -> Network:
         places.site.easting_m, places.site.northing_m, places.site.latitude_deg, own
     )
     gain = _gain(nearest_m, own_ground, is_log_law, build.study.height.exponent)
-    mean_ms = statistics[10]["mean_ms"]
-    mean_ms = np.where(np.isnan(mean_ms), nearest["mean_ms"] / gain, mean_ms)
+    mean_ms = nearest["mean_ms"] / gain
+    if at_10m := statistics.get(10):
+        mean_ms = np.where(np.isnan(at_10m["mean_ms"]), mean_ms, at_10m["mean_ms"])
 
     has_wind = mean_ms > 0
     station_ids = np.array(places.station_ids, dtype=object)

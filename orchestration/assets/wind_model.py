@@ -9,7 +9,7 @@ from orchestration.engine.step import LeftOut, step
 @step(
     group="models",
     needs=["station_predictors", "station_statistics", "stations", "power_correction"],
-    uses=["analysis_wind"],
+    uses=["station_profiles"],
     tables=["wind_model", "model_choice", "variogram"],
 )
 def wind_model(build: Build) -> None:

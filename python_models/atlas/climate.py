@@ -89,12 +89,13 @@ class Physics:
     def _series_gain(self, traits: Mapping[str, FloatArray], height_m: float) -> FloatArray | float:
         """ln(speed / speed at 10 m): a power law between known heights, never falling."""
         heights_m = trait_heights_m(traits, LOG_GAIN)
+        fixed = self.exponent * float(np.log(height_m / REFERENCE_HEIGHT_M))
         if len(heights_m) < 2 or height_m <= REFERENCE_HEIGHT_M:
-            return self.exponent * float(np.log(height_m / REFERENCE_HEIGHT_M))
+            return fixed
         upper, share = _bracket(heights_m, height_m)
         gains = [traits[trait_name(LOG_GAIN, known_m)] for known_m in heights_m[: upper + 1]]
         below = reduce(np.maximum, gains[:-1])
-        return below + share * np.maximum(gains[-1] - below, 0)
+        return _or_else(below + share * np.maximum(gains[-1] - below, 0), fixed)
 
 
 def _shape(traits: Mapping[str, FloatArray], height_m: float) -> FloatArray | float:
@@ -103,7 +104,12 @@ def _shape(traits: Mapping[str, FloatArray], height_m: float) -> FloatArray | fl
         return RAYLEIGH_SHAPE
     upper, share = _bracket(heights_m, min(max(height_m, heights_m[0]), heights_m[-1]))
     below, above = (traits[trait_name(LOG_SHAPE, heights_m[at])] for at in (upper - 1, upper))
-    return np.exp(below + share * (above - below))
+    return _or_else(np.exp(below + share * (above - below)), RAYLEIGH_SHAPE)
+
+
+def _or_else(values: FloatArray, default: float) -> FloatArray:
+    """A trait is unknown when the only station with a series is the one left out."""
+    return np.where(np.isnan(values), default, values)
 
 
 def _bracket(heights_m: list[float], height_m: float) -> tuple[int, float]:
