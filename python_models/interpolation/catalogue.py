@@ -12,7 +12,7 @@ from python_models.exposure.mesowind import Mesowind
 from python_models.interpolation.blend import Blend, Choice
 from python_models.interpolation.boosting import Boosting
 from python_models.interpolation.corrected import Corrected
-from python_models.interpolation.interface import Interpolator
+from python_models.interpolation.interface import LARGE_NETWORK, Interpolator
 from python_models.interpolation.inverse_distance import InverseDistance
 from python_models.interpolation.kriging import (
     Kriging,
@@ -129,6 +129,11 @@ def build(choice: Choice, recipe: Recipe) -> Corrected:
 
 def build_blend(choice: Choice, recipe: Recipe, stations: Places) -> Blend:
     """`auto` with its candidates, or one method alone."""
+    if recipe.engine == "pykrige" and len(stations) > LARGE_NETWORK:
+        raise InputError(
+            f'interpolation.engine = "pykrige" takes at most {LARGE_NETWORK} stations, and there '
+            f'are {len(stations)}. Use "builtin".'
+        )
     forced = Choice(choice.method, recipe.exposure or "none") if choice == AUTO else choice
     if choice == recipe.mapped and (reason := obstacle(forced, stations)):
         raise InputError(reason)

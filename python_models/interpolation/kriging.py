@@ -85,3 +85,14 @@ class UniversalKriging(Kriging):
 
     def drift_for(self, stations: Places, values: FloatArray) -> Drift:
         return Trend.across(stations)
+
+    def screened(self, stations: Places, values: FloatArray, views: Sequence[Places]) -> FloatArray:
+        # The closed form fails for a station that alone shows the trend in some direction.
+        leverage = (Trend.across(stations).terms(stations) ** 2).sum(axis=0) / len(stations)
+        is_pivot = leverage > 0.99
+        predicted = np.empty((len(views), len(stations)))
+        predicted[:, ~is_pivot] = self.left_out(stations, values, np.flatnonzero(~is_pivot), views)
+        afresh = replace(self, drift=None)
+        for row in np.argwhere(is_pivot):
+            predicted[:, row] = afresh.held_out(stations, values, row, views)
+        return predicted

@@ -1,11 +1,12 @@
 """Ordinary and universal kriging solved by PyKrige, with the covariance that we fitted."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
 import numpy as np
 
-from python_models.arrays import FloatArray
+from python_models.arrays import FloatArray, IntArray
 from python_models.interpolation.covariance import Covariance
 from python_models.interpolation.drift import Drift
 from python_models.interpolation.interface import Interpolator
@@ -41,13 +42,23 @@ class PyKrigeSurface:
 
 @dataclass(frozen=True)
 class PyKrigeEngine(Interpolator):
-    """It always uses every station, and refits for each one left out."""
+    """Left-out stations are predicted by our closed form, which gives the same numbers."""
 
     kriging: OrdinaryKriging | UniversalKriging
 
     def tuned(self, stations: Places, values: FloatArray) -> Self:
         return replace(self, kriging=self.kriging.tuned(stations, values))
 
+    def left_out(
+        self, stations: Places, values: FloatArray, rows: IntArray, views: Sequence[Places]
+    ) -> FloatArray:
+        return self.kriging.left_out(stations, values, rows, views)
+
+    def screened(self, stations: Places, values: FloatArray, views: Sequence[Places]) -> FloatArray:
+        return self.kriging.screened(stations, values, views)
+
+    # PyKrige computes statistics that we do not use, and that divide by zero for a few stations.
+    @np.errstate(divide="ignore", invalid="ignore")
     def fit(self, stations: Places, values: FloatArray) -> PyKrigeSurface:
         from pykrige.uk import UniversalKriging as PyKrige
 

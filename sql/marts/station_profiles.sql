@@ -12,12 +12,11 @@ lifted as (
     cross join heights
 )
 
--- Threads add up in whatever order they finish; rounding keeps that out of the result.
 select
     station_id,
     height_m,
-    round(avg(speed_ms), 10) as mean_ms,
-    round(stddev_samp(speed_ms), 10) as std_ms
+    avg(speed_ms) as mean_ms,
+    if(max(speed_ms) > min(speed_ms), stddev_samp(speed_ms), 0) as std_ms
 from lifted
 group by station_id, height_m
 order by station_id, height_m

@@ -178,6 +178,7 @@ def test_the_stations_overrule_the_starting_weights_of_a_blend():
         (Recipe("idw2", "macro"), places([0, 1, 2], 0, 3.0, roughness_m=0.1), "equator"),
         (Recipe("terrain_kriging"), places([0, 1, 2], [0, 5, 0]), "needs terrain"),
         (Recipe("boosting"), STATIONS.take(slice(5)), "needs 16 stations"),
+        (Recipe(engine="pykrige"), scattered(301)[0], "at most 300 stations"),
         (Recipe("tin"), places([0, 1, 2], [0, 1, 2]), "lie in a line"),
     ],
 )

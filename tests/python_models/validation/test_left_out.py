@@ -9,7 +9,7 @@ from python_models.validation.left_out import leave_blocks_out, leave_one_out
 from tests.networks import network_of, scattered, series_traits
 
 STATIONS, VALUES = scattered(16, seed=4)
-CHANGED = 5
+CHANGED = np.argmin(np.hypot(STATIONS.easting_m - 5e5, STATIONS.northing_m - 5.4e6))
 
 
 def results(values, k):
@@ -46,7 +46,8 @@ def test_a_stations_record_never_changes_its_own_prediction(size, monkeypatch):
     assert {choice.method for choice in before} == {"auto", *METHODS}
     for choice in before:
         assert np.isfinite(before[choice][0, CHANGED]), choice
-        np.testing.assert_array_equal(after[choice][:, CHANGED], before[choice][:, CHANGED], choice)
+        own_after, own_before = after[choice][:, CHANGED], before[choice][:, CHANGED]
+        np.testing.assert_allclose(own_after, own_before, rtol=1e-12, err_msg=str(choice))
         assert np.nanmax(np.abs(after[choice][0] - before[choice][0])) > 0.01, choice
 
 
