@@ -86,10 +86,10 @@ class QuantileModel:
                 )
 
 
-def left_out_distributions(
+def left_out_targets(
     stations: Places, names: Sequence[str], targets: FloatArray, views: Sequence[Places]
-) -> list[WakebyField]:
-    """Each station's distribution from a model that was selected and fitted without it.
+) -> FloatArray:
+    """Per view, each station's targets from a model that was selected and fitted without it.
 
     A view is the stations again with other terrain values. Stations are left out one at a time,
     or in 50 groups where there are more.
@@ -100,4 +100,4 @@ def left_out_distributions(
         model = QuantileModel.fit(stations.take(others), names, targets[:, others])
         for of_view, view in zip(predicted, views, strict=True):
             of_view[:, rows] = model.targets(view.take(rows))
-    return [rebuild(of_view) for of_view in predicted]
+    return predicted

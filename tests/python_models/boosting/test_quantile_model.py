@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from python_models.boosting.quantile_model import QuantileModel, left_out_distributions
+from python_models.boosting.quantile_model import QuantileModel, left_out_targets
 from python_models.interpolation.boosting import Boosting
 from python_models.places import Places
 
@@ -39,15 +39,15 @@ def test_a_known_dependence_on_terrain_is_recovered_at_new_places():
     assert (hill.does_raise, roughness.does_raise) == (True, False)
 
 
-def test_a_stations_own_record_does_not_change_its_left_out_distribution():
+def test_a_stations_own_record_does_not_change_its_left_out_targets():
     stations, median = landscape(11, 2)
     altered = np.where(np.arange(11) == 3, 25.0, median)
     before, after = (
-        left_out_distributions(stations, list(stations.predictors), SHAPE * values, [stations])[0]
+        left_out_targets(stations, list(stations.predictors), SHAPE * values, [stations])[0]
         for values in (median, altered)
     )
-    assert before.at(3) == after.at(3)
-    assert before.at(4) != after.at(4)
+    assert (before[:, 3] == after[:, 3]).all()
+    assert (before[:, 4] != after[:, 4]).any()
 
 
 def test_a_station_with_a_gap_in_its_terrain_still_trains_the_model():
