@@ -57,11 +57,16 @@ neighbours as (
     )
 ),
 
+-- Without the highest and the lowest, so that one faulty station does not accuse its neighbours.
 implied as (
     select
         neighbours.station_id,
         days.date,
-        avg(days.speed_10m_ms * neighbours.speed_ratio) as speed_10m_ms
+        (
+            sum(days.speed_10m_ms * neighbours.speed_ratio)
+            - max(days.speed_10m_ms * neighbours.speed_ratio)
+            - min(days.speed_10m_ms * neighbours.speed_ratio)
+        ) / (count(*) - 2) as speed_10m_ms
     from neighbours
     inner join days on neighbours.neighbour_id = days.station_id
     group by neighbours.station_id, days.date

@@ -25,7 +25,7 @@ class Files:
             self.warnings = " ".join(run.session.states["raw_records"].warnings)
             self.stored_rows, last_id = sql(
                 "select (select count(*) from raw.daily), max(file_id) from raw.files"
-            ).fetchone()
+            ).fetchall()[0]
             speeds = sql("""select station_id || day(date), speed_ms
                 from intermediate.int_observed_days where invalid_reason is null""").fetchall()
         if is_published:
