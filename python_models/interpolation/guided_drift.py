@@ -11,6 +11,9 @@ from python_models.places import Places
 # A term may pass the stations' range by this share of it, plus a step worth this much effect.
 _MARGIN_SHARE = 0.25
 _MARGIN_EFFECT = 0.05
+# One station far beyond the rest, on a summit say, stretches the range by at most this effect.
+# Otherwise it alone would set the slope for all the others.
+_LONE_EFFECT = 0.4
 
 
 @dataclass(frozen=True)
@@ -29,10 +32,14 @@ class GuidedDrift:
         self._terms = tuple(terms)
         self.prior_mean = np.array([0.0, *(term.mean for term in terms)])
         self.prior_deviation = np.array([np.inf, *(term.deviation for term in terms)])
-        seen = self._read(stations)
-        self._middle = (seen.max(axis=1, keepdims=True) + seen.min(axis=1, keepdims=True)) / 2
-        self._half_range = seen.max(axis=1, keepdims=True) - self._middle
         self._slack = _MARGIN_EFFECT / self.prior_deviation[1:, None]
+        seen = np.sort(self._read(stations), axis=1)
+        low, high = seen[:, :1], seen[:, -1:]
+        if len(stations) > 3:
+            lone = _LONE_EFFECT / self.prior_deviation[1:, None]
+            low = np.maximum(low, seen[:, 1:2] - lone)
+            high = np.minimum(high, seen[:, -2:-1] + lone)
+        self._middle, self._half_range = (high + low) / 2, (high - low) / 2
 
     def terms(self, places: Places) -> FloatArray:
         offsets = self._read(places) - self._middle
