@@ -52,9 +52,10 @@ neighbours as (
     inner join placed as other
         on other.latitude between one.latitude - 2 and one.latitude + 2
     where one.station_id != other.station_id and distance_km <= 200
-    qualify 5 >= row_number() over (
-        partition by one.station_id order by distance_km, other.station_id
-    )
+    qualify
+        row_number() over (
+            partition by one.station_id order by distance_km, other.station_id
+        ) <= 5
 ),
 
 -- Without the highest and the lowest, so that one faulty station does not accuse its neighbours.

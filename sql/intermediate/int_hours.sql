@@ -6,10 +6,11 @@ with records as (
         ) as is_valid,
         time_utc - (local_time - date_trunc('hour', local_time)) as hour_utc
     from {{ ref('stg_subdaily') }}
-    qualify 1 = row_number() over (
-        partition by station_id, time_utc, sensor_height_m
-        order by {{ best_file_first('speed_ms') }}
-    )
+    qualify
+        row_number() over (
+            partition by station_id, time_utc, sensor_height_m
+            order by {{ best_file_first('speed_ms') }}
+        ) = 1
 ),
 
 hours as (

@@ -10,10 +10,11 @@ with dated as (
         select *
         from {{ ref('stg_positions') }}
         where year(valid_from) > 1 and latitude is not null
-        qualify 1 = row_number() over (
-            partition by station_id, valid_from
-            order by is_station_list desc, priority desc, is_current desc, source_file desc
-        )
+        qualify
+            row_number() over (
+                partition by station_id, valid_from
+                order by is_station_list desc, priority desc, is_current desc, source_file desc
+            ) = 1
     )
 )
 

@@ -67,10 +67,11 @@ candidates as (
         file_id
     from reported
     where station_id in (select contested.station_id from contested)
-    qualify 1 = row_number() over (
-        partition by station_id, date, sensor_height_m
-        order by {{ best_file_first('speed_ms') }}
-    )
+    qualify
+        row_number() over (
+            partition by station_id, date, sensor_height_m
+            order by {{ best_file_first('speed_ms') }}
+        ) = 1
     union all
     select
         station_id,
@@ -96,14 +97,15 @@ select
     is_from_hours,
     file_id
 from candidates
-qualify 1 = row_number() over (
-    partition by station_id, date
-    order by
-        invalid_reason is not null,
-        is_from_hours,
-        abs(ln(coalesce(sensor_height_m, 10) / 10)),
-        sensor_height_m
-)
+qualify
+    row_number() over (
+        partition by station_id, date
+        order by
+            invalid_reason is not null,
+            is_from_hours,
+            abs(ln(coalesce(sensor_height_m, 10) / 10)),
+            sensor_height_m
+    ) = 1
 union all
 select
     station_id,

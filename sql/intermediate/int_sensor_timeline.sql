@@ -33,12 +33,13 @@ inner join periods
     on
         stretches.station_id = periods.station_id
         and stretches.first_date between periods.valid_from and periods.valid_to
-qualify 1 = row_number() over (
-    partition by stretches.station_id, stretches.first_date
-    order by
-        (periods.is_station_list and periods.sensor_height_m is not null) desc,
-        periods.valid_from desc,
-        periods.priority desc,
-        periods.is_current desc,
-        periods.sensor_height_m desc nulls last
-)
+qualify
+    row_number() over (
+        partition by stretches.station_id, stretches.first_date
+        order by
+            (periods.is_station_list and periods.sensor_height_m is not null) desc,
+            periods.valid_from desc,
+            periods.priority desc,
+            periods.is_current desc,
+            periods.sensor_height_m desc nulls last
+    ) = 1

@@ -1,6 +1,11 @@
 with days as not materialized (
     select
-        observed.* exclude (sensor_height_m),
+        observed.station_id,
+        observed.date,
+        observed.speed_ms,
+        observed.gust_ms,
+        observed.direction_deg,
+        observed.is_from_hours,
         coalesce(observed.sensor_height_m, timeline.sensor_height_m) as known_height_m
     from {{ ref('int_observed_days') }} as observed
     left join {{ ref('int_sensor_timeline') }} as timeline

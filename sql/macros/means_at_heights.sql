@@ -16,8 +16,9 @@
     inner join {{ coverage }} as coverage on means.station_id = coverage.station_id
     cross join {{ heights }} as heights
     where coverage.is_included and coverage.valid_days is null
-    qualify 1 = row_number() over (
-        partition by means.station_id, heights.height_m
-        order by abs(ln(means.sensor_height_m / heights.height_m)), means.sensor_height_m
-    )
+    qualify
+        row_number() over (
+            partition by means.station_id, heights.height_m
+            order by abs(ln(means.sensor_height_m / heights.height_m)), means.sensor_height_m
+        ) = 1
 {%- endmacro %}

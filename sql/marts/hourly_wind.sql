@@ -25,7 +25,8 @@ select
     direction_deg,
     stands_for_s
 from hours
-qualify 1 = row_number() over (
-    partition by station_id, time_utc, sensor_height_m order by file_id desc
-)
+qualify
+    row_number() over (
+        partition by station_id, time_utc, sensor_height_m order by file_id desc
+    ) = 1
 order by station_id, sensor_height_m, time_utc

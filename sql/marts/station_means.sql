@@ -1,10 +1,11 @@
 with means as (
     select *
     from {{ ref('stg_means') }}
-    qualify 1 = row_number() over (
-        partition by station_id, sensor_height_m
-        order by {{ best_file_first('mean_speed_ms') }}
-    )
+    qualify
+        row_number() over (
+            partition by station_id, sensor_height_m
+            order by {{ best_file_first('mean_speed_ms') }}
+        ) = 1
 ),
 
 sensors as (

@@ -64,4 +64,7 @@ for line in sys.stdin:
         if (pid := os.fork()) == 0:
             os._exit(child(**instruction))
         children.append(pid)
-    print(json.dumps([os.waitstatus_to_exitcode(os.waitpid(pid, 0)[1]) for pid in children]), flush=True)
+    print(
+        json.dumps([os.waitstatus_to_exitcode(os.waitpid(pid, 0)[1]) for pid in children]),
+        flush=True,
+    )

@@ -105,6 +105,8 @@ def test_kills_and_a_full_disk_leave_a_whole_release(atlas, runs):
 
     assert runs(study) == [0]
     assert published_issue(atlas) == 50
-    assert [path.name for path in (atlas.output / "releases").iterdir()] == [atlas.latest.resolve().name]
+    assert [path.name for path in (atlas.output / "releases").iterdir()] == [
+        atlas.latest.resolve().name
+    ]
     with dg.DagsterInstance.from_config(str(atlas.output / "work" / "dagster")) as instance:
         assert all(run.is_finished for run in instance.get_runs())

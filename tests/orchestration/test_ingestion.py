@@ -21,7 +21,9 @@ class Files:
         self.parsed.clear()
         with self.atlas.built("int_observed_days", "revisions", **options) as run:
             sql = run.session.connection.sql
-            self.revisions = sql("select observed_at, old_speed_ms, new_speed_ms from revisions").fetchall()
+            self.revisions = sql(
+                "select observed_at, old_speed_ms, new_speed_ms from revisions"
+            ).fetchall()
             self.warnings = " ".join(run.session.states["raw_records"].warnings)
             self.stored_rows, last_id = sql(
                 "select (select count(*) from raw.daily), max(file_id) from raw.files"
@@ -30,7 +32,9 @@ class Files:
                 from intermediate.int_observed_days where invalid_reason is null""").fetchall()
         if is_published:
             manifest = {"format_version": 1, "last_file_id": last_id}
-            self.atlas.write("output/releases/0001-20200101T000000Z/manifest.json", json.dumps(manifest))
+            self.atlas.write(
+                "output/releases/0001-20200101T000000Z/manifest.json", json.dumps(manifest)
+            )
         return dict(speeds)
 
 
@@ -111,7 +115,9 @@ def test_a_removed_source_leaves_the_results(atlas, files):
 
 def test_files_that_disagree_are_named_and_change_nothing(atlas, files):
     other = atlas.write_wind("other", [("a", SECOND, 6)])
-    with pytest.raises(InputError, match=r"old.csv and wind/other.csv .* 4 and 6 m/s on 2020-01-02"):
+    with pytest.raises(
+        InputError, match=r"old.csv and wind/other.csv .* 4 and 6 m/s on 2020-01-02"
+    ):
         files.ingest()
     other.unlink()
     assert files.ingest() == {"a1": 3, "a2": 4}

@@ -56,12 +56,16 @@ def test_updates_rollback_and_retention(published):
     assert release_numbers(published) == [2, 3]
     assert published.rows("select count(*) from daily_wind") == [(2192,)]
     # Two updates later, and with its release retired, the open connection still answers.
-    assert analyst.execute("select count(*), max(year(date)) from daily_wind").fetchall() == [(732, 2020)]
+    assert analyst.execute("select count(*), max(year(date)) from daily_wind").fetchall() == [
+        (732, 2020)
+    ]
     analyst.close()
 
 
 def test_a_new_year_in_knots_is_stopped_until_accepted(published):
-    in_knots = [(station, day, round(1.944 * speed, 1)) for station, day, speed in simulated_year(2021)]
+    in_knots = [
+        (station, day, round(1.944 * speed, 1)) for station, day, speed in simulated_year(2021)
+    ]
     published.write_wind("2021", in_knots)
     result = published.run()
     assert result.status == 1

@@ -36,7 +36,7 @@ def test_a_wrong_setting_is_named(atlas, text, told):
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
 def test_a_study_file_saved_on_windows_reads_the_same(tmp_path, encoding):
-    text = 'name = "Württemberg"\r\n[[sources]]\r\npath = \'wind\\*.csv\'\r\n'
+    text = "name = \"Württemberg\"\r\n[[sources]]\r\npath = 'wind\\*.csv'\r\n"
     (tmp_path / "windatlas.toml").write_bytes(text.encode(encoding))
     (tmp_path / "wind").mkdir()
     for name in ("a.csv", ".hidden.csv", "~$a.csv"):

@@ -30,7 +30,9 @@ def query(tmp_path_factory):
         *series("d311", 311),
         *series("odd", changes={0: 0, 1: 75, 2: 75.1, 3: -1, 4: 9999, 5: None}),
         *[("low", day, 4 + n, heights[n], 4.5) for n, day in enumerate(YEAR[:5])],
-        *series("stuck", changes=dict.fromkeys(range(10, 17), 3.33) | dict.fromkeys(range(30, 36), 3.33)),
+        *series(
+            "stuck", changes=dict.fromkeys(range(10, 17), 3.33) | dict.fromkeys(range(30, 36), 3.33)
+        ),
         *series("spike", changes={100: 60}),
         *[("dead", day, None, 10, None) for day in YEAR],
         *series("named"),
@@ -69,7 +71,9 @@ def test_exactly_the_threshold_is_enough(atlas, threshold, needed):
 
 
 def test_valid_speeds_run_from_calm_to_75(query):
-    kept = "select measured_speed_ms from daily_wind where station_id = 'odd' and date < '2020-01-07'"
+    kept = (
+        "select measured_speed_ms from daily_wind where station_id = 'odd' and date < '2020-01-07'"
+    )
     assert query(kept) == [(0,), (75,)]
     counted = "select out_of_range_days, missing_days from station_flags where station_id = 'odd'"
     assert query(counted) == [(3, 1)]
@@ -98,7 +102,9 @@ def test_flagged_days_are_dropped_on_request(atlas):
     atlas.write_study('[quality]\ndrop = ["stuck"]', ["a"])
     rows = series("a", changes=dict.fromkeys(range(20), 3.33))
     atlas.write_wind("all", [row[:3] for row in rows])
-    assert atlas.built_rows("station_coverage", "select valid_days from station_coverage") == [(346,)]
+    assert atlas.built_rows("station_coverage", "select valid_days from station_coverage") == [
+        (346,)
+    ]
 
 
 def expected_statistics(speeds):
@@ -145,7 +151,9 @@ def test_regressions_match_scipy(query, statistic):
     line = stats.linregress(*zip(*points, strict=True))
     (found,) = query(f"""select n, slope_per_m, intercept, r, p_value from elevation_regressions
         where height_m = 10 and statistic = '{statistic}'""")
-    assert found == pytest.approx((len(points), line.slope, line.intercept, line.rvalue, line.pvalue))
+    assert found == pytest.approx(
+        (len(points), line.slope, line.intercept, line.rvalue, line.pvalue)
+    )
 
 
 @pytest.mark.parametrize(

@@ -34,9 +34,13 @@ def test_dbt_builds_the_same_tables(demo, tmp_path):
     published, copy = demo.latest.resolve() / "warehouse.duckdb", tmp_path / "by_dbt.duckdb"
     shutil.copyfile(published, copy)
     with duckdb.connect(copy) as connection:
-        views = {row[0] for row in connection.sql("select view_name from duckdb_views()").fetchall()}
+        views = {
+            row[0] for row in connection.sql("select view_name from duckdb_views()").fetchall()
+        }
         for table in models:
-            connection.execute(f"drop {'view' if table.name in views else 'table'} {table.relation}")
+            connection.execute(
+                f"drop {'view' if table.name in views else 'table'} {table.relation}"
+            )
     project = shutil.copytree(package_folder("windatlas_sql"), tmp_path / "sql")
     target = {"type": "duckdb", "path": str(copy)}
     profile = {"windatlas": {"target": "copy", "outputs": {"copy": target}}}

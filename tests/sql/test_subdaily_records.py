@@ -20,7 +20,13 @@ def query(tmp_path_factory):
     atlas.write_study('[power]\ndaily_mean_correction = "measured"', ["mast", "gappy", "fine"])
     # Every night is half, and every day one and a half times, the day's mean.
     mast = [
-        ("mast", t, z, (4 + t.day % 3) * (0.5 + t.hour // 12) * (z / 20) ** 0.25, (350, 100)[t.hour > 17])
+        (
+            "mast",
+            t,
+            z,
+            (4 + t.day % 3) * (0.5 + t.hour // 12) * (z / 20) ** 0.25,
+            (350, 100)[t.hour > 17],
+        )
         for t in hours(40 * 24)
         for z in (20, 40, 80)
     ]
@@ -61,7 +67,9 @@ def test_the_diurnal_profile_and_the_rose(query):
     mast = "station_id = 'mast' and sensor_height_m = 20"
     speeds = dict(query(f"select hour, mean_ms from diurnal_profile where {mast}"))
     assert speeds[12] / speeds[11] == pytest.approx(3)
-    rose = dict(query(f"select sector_deg, sum(frequency_pct) from wind_rose where {mast} group by 1"))
+    rose = dict(
+        query(f"select sector_deg, sum(frequency_pct) from wind_rose where {mast} group by 1")
+    )
     assert rose == pytest.approx({0: 75, 90: 25})
 
 
