@@ -1,0 +1,69 @@
+"""The six boosted targets of Jung (2016)."""
+
+from orchestration.engine.build import Build
+from orchestration.engine.step import LeftOut, step
+
+
+@step(
+    group="energy",
+    needs=["station_predictors", "wind_at_height", "station_statistics"],
+    uses=["hub_wind"],
+    tables=["quantile_model", "predictor_importance", "left_out_wakeby"],
+)
+def quantile_model(build: Build) -> None:
+    """The distribution of daily wind boosted from terrain, with the predictors' importances.
+
+    It is fitted at the hub and cross-validated. Without a turbine it is fitted at the highest of
+    the study's heights, for the importances alone.
+    """
+    import numpy as np
+    import polars as pl
+
+    from orchestration.geography import station_places
+    from orchestration.samples import station_samples
+    from python_models.atlas.network import TERRAINS
+    from python_models.boosting.quantile_model import (
+        MIN_STATIONS,
+        QuantileModel,
+        left_out_targets,
+    )
+    from python_models.boosting.targets import rebuild, station_targets
+
+    places = station_places(build)
+    names = sorted(places.cell.predictors)
+    if not names:
+        raise LeftOut(
+            "Boosting needs terrain; name an elevation or land cover raster in [terrain]."
+        )
+    hub_m = build.read("select (select height_m from hub_wind limit 1)").item()
+    height_m = hub_m or build.read("select max(height_m) from station_statistics").item()
+    records = station_samples(build, "hub_wind" if hub_m else "wind_at_height", height_m)
+    known = {station_id: station_targets(samples[height_m]) for station_id, samples in records}
+    usable = {
+        row: targets
+        for row, station_id in enumerate(places.station_ids)
+        if (targets := known.get(station_id)) is not None
+    }
+    if len(usable) < MIN_STATIONS:
+        raise LeftOut(
+            f"Boosting needs {MIN_STATIONS} stations with daily records, and the study has "
+            f"{len(usable)}."
+        )
+    rows, targets = np.array(list(usable)), np.column_stack(list(usable.values()))
+    site, cell = places.site.take(rows), places.cell.take(rows)
+
+    model = QuantileModel.fit(site, names, targets)
+    stored = {"height_m": [height_m], "definition": [model.to_json()]}
+    build.write("quantile_model", pl.DataFrame(stored))
+    if importances := [each._asdict() for each in model.importances(site)]:
+        build.write(
+            "predictor_importance", pl.DataFrame(importances).with_columns(height_m=height_m)
+        )
+    if hub_m:
+        ids = [places.station_ids[row] for row in rows]
+        fields = map(rebuild, left_out_targets(site, names, targets, [site, cell]))
+        frames = [
+            pl.DataFrame({"terrain": terrain, "station_id": ids, **vars(field)})
+            for terrain, field in zip(TERRAINS, fields, strict=True)
+        ]
+        build.write("left_out_wakeby", pl.concat(frames).drop_nans())

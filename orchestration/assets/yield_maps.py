@@ -1,0 +1,171 @@
+"""Maps of a turbine's yield, and how well they predict stations that were left out."""
+
+from typing import TYPE_CHECKING
+
+from orchestration.engine.build import Build
+from orchestration.engine.step import step
+from python_models.errors import InputError
+
+if TYPE_CHECKING:
+    from python_models.boosting.yield_atlas import YieldAtlas
+
+# A tenth more wind is about a third more yield.
+_MATERIAL_SPEED_GAP = 0.10
+_MATERIAL_SHARE = 0.10
+_PROBES_PER_SIDE = 24
+_LARGE_YIELD_ERROR = 0.25
+
+
+@step(
+    group="energy",
+    needs=["wind_model", "turbine", "station_yield"],
+    uses=["hub_wind", "quantile_model"],
+    tables=["left_out_yield", "left_out_percentiles"],
+)
+def yield_validation(build: Build) -> None:
+    """Each station's percentiles and yield, as both routes predict them without that station."""
+    import polars as pl
+
+    from orchestration.samples import station_samples
+    from python_models.atlas.network import TERRAINS
+    from python_models.boosting.targets import WakebyField
+    from python_models.boosting.validation import PERCENTILES, left_out_predictions
+    from python_models.distributions.goodness import goodness_of_fit
+
+    atlas = _from_wind_maps(build)
+    wakebys = build.read("select * from left_out_wakeby")
+    stations = pl.DataFrame({"station_id": atlas.wind.station_ids})
+    predictions = {}
+    for terrain in TERRAINS:
+        rows = stations.join(
+            wakebys.filter(terrain=terrain), "station_id", "left", maintain_order="left"
+        )
+        boosted = WakebyField(*(rows[name].to_numpy() for name in "abgde"))
+        predictions[terrain] = left_out_predictions(
+            atlas, terrain, boosted if len(wakebys) else None
+        )
+
+    observed = build.read("""
+        select station_id, arg_max(yield_mwh, method = 'series') from station_yield
+        where method in ('series', 'rayleigh') and yield_mwh is not null
+        group by station_id order by station_id
+    """)
+    records = dict(station_samples(build, "hub_wind"))
+    yields, percentiles = [], []
+    for station_id, observed_mwh in observed.iter_rows():
+        record = records.get(station_id, {}).get(atlas.energy.hub_height_m)
+        for terrain in TERRAINS:
+            for route, predicted in predictions[terrain].get(station_id, {}).items():
+                key = {"route": route, "terrain": terrain, "station_id": station_id}
+                yields.append(
+                    key
+                    | {"observed_mwh": observed_mwh, "predicted_mwh": predicted.yield_mwh}
+                    | {"ks_d": goodness_of_fit(record, predicted.cdf)[0] if record else None}
+                )
+                if record:
+                    speeds = record.quantile(PERCENTILES / 100), predicted.percentiles_ms
+                    percentiles += [
+                        key | {"percentile": percentile, "observed_ms": seen, "predicted_ms": said}
+                        for percentile, seen, said in zip(PERCENTILES, *speeds, strict=True)
+                    ]
+    for table, found in (("left_out_yield", yields), ("left_out_percentiles", percentiles)):
+        if found:
+            build.write(table, pl.DataFrame(found, infer_schema_length=None))
+
+
+@step(group="energy", needs=["wind_model", "turbine"], uses=["quantile_model"])
+def yield_model(build: Build) -> None:
+    """The turbine joined to the wind at its hub: what the yield maps and `site` evaluate."""
+    from dataclasses import replace
+
+    import polars as pl
+
+    from python_models.boosting.quantile_model import MIN_STATIONS, QuantileModel
+
+    atlas = _from_wind_maps(build)
+    if build.study.turbine and build.study.turbine.yield_from == "boosting":
+        stored = build.read("select definition from quantile_model")
+        if stored.is_empty():
+            raise InputError(
+                f'turbine.yield_from = "boosting" needs a raster in [terrain] and {MIN_STATIONS} '
+                "stations with daily records. Add those, or remove the setting."
+            )
+        atlas = replace(atlas, boosted=QuantileModel.from_json(stored.item()))
+    row = {"route": atlas.route, "description": atlas.description, "definition": atlas.to_json()}
+    build.write("yield_model", pl.DataFrame([row]))
+
+
+@step(
+    group="energy",
+    needs=["yield_model", "wind_model", "region_grid", "station_predictors"],
+    uses=["yield_validation"],
+    tables=["yield_layers"],
+)
+def yield_maps(build: Build) -> None:
+    """Maps of annual yield, capacity factor and simple payback at the hub height."""
+    from orchestration.geography import write_maps
+    from python_models.atlas.model import WindModel
+    from python_models.boosting.yield_atlas import YieldAtlas
+    from python_models.energy.polynomial import EnergyPolynomial
+
+    wind = WindModel.from_json(build.read("select definition from wind_model").item())
+    atlas = YieldAtlas.from_json(build.read("select definition from yield_model").item(), wind)
+    layers = write_maps(build, atlas.predict, atlas.predictor_names, atlas.layers)
+    build.write("yield_layers", layers)
+    turbine = atlas.energy.turbine
+    if isinstance(turbine, EnergyPolynomial) and layers["nodata_cells"].any():
+        build.warn(
+            "The yield maps have no value where the mean speed at the hub is outside the range of "
+            "turbine.polynomial. A power curve would cover every cell."
+        )
+    _warn_of_large_errors(build, atlas.route)
+    if atlas.boosted:
+        _warn_of_disagreement(build, atlas)
+
+
+def _from_wind_maps(build: Build) -> "YieldAtlas":
+    from python_models.atlas.model import WindModel
+    from python_models.boosting.yield_atlas import YieldAtlas
+    from python_models.energy.annual_yield import YieldModel
+
+    return YieldAtlas(
+        WindModel.from_json(build.read("select definition from wind_model").item()),
+        YieldModel.from_json(build.read("select definition from turbine").item()),
+    )
+
+
+def _warn_of_large_errors(build: Build, route: str) -> None:
+    error = build.read(
+        """
+        select sum(abs(predicted_mwh - observed_mwh)) / nullif(sum(observed_mwh), 0)
+        from left_out_yield where route = ? and terrain = 'cell'
+        """,
+        [route],
+    ).item()
+    if error is not None and error > _LARGE_YIELD_ERROR:
+        build.warn(
+            f"The yield maps miss left-out stations by {error:.0%} of their mean yield (see "
+            "yield_scores). Use them to compare areas, and measure on site before investing."
+        )
+
+
+def _warn_of_disagreement(build: Build, atlas: "YieldAtlas") -> None:
+    """Compare the two winds on a lattice of cells."""
+    import numpy as np
+
+    from orchestration.geography import load_terrain
+
+    terrain = load_terrain(build)
+    west, south, east, north = terrain.grid.boundary.bounds
+    steps = (np.arange(_PROBES_PER_SIDE) + 0.5) / _PROBES_PER_SIDE
+    easting, northing = np.meshgrid(west + steps * (east - west), south + steps * (north - south))
+    inside = terrain.grid.contains(easting, northing)
+    names = sorted({*atlas.predictor_names, *atlas.wind.predictor_names})
+    ratios = atlas.speed_ratio(terrain.at_cells(easting[inside], northing[inside], names))
+    gaps = np.abs(ratios[np.isfinite(ratios)] - 1)
+    if gaps.size and (share := np.mean(gaps > _MATERIAL_SPEED_GAP)) > _MATERIAL_SHARE:
+        build.warn(
+            f"The yield maps rest on a boosted wind whose mean differs from the wind maps' by over "
+            f"{_MATERIAL_SPEED_GAP:.0%} on about {share:.0%} of the region. Compare the routes in "
+            "yield_scores; remove turbine.yield_from to make the maps agree."
+        )

@@ -1,0 +1,77 @@
+version: 2
+
+sources:
+  - name: python
+    schema: main
+    tables:
+      - name: quantile_model
+        description: One row, with the six boosted targets. Empty without terrain or with under 10 daily records.
+        columns:
+          - {name: height_m, data_type: integer, description: "The hub height, or without a turbine the highest of the study's heights."}
+          - {name: definition, data_type: varchar, description: "The model as JSON. Private: its layout may change."}
+
+      - name: predictor_importance
+        description: One row per boosted target and predictor that it uses, fitted to all stations.
+        columns:
+          - {name: height_m, data_type: integer, description: Height above the ground.}
+          - {name: target, data_type: varchar, description: "`lower_bound`, `left_part`, `p30`, `p50`, `p75` or `p99`."}
+          - {name: predictor, data_type: varchar, description: "A name in `station_predictors`, or `easting_m` or `northing_m`."}
+          - {name: importance_pct, data_type: double, description: Its share of the squared error that the trees remove. A target's shares sum to 100.}
+          - {name: does_raise, data_type: boolean, description: Whether a higher value means more wind.}
+          - {name: variance_inflation, data_type: double, description: "1 if unrelated to the target's other predictors; above 10 their importances cannot be told apart."}
+          - {name: condition_index, data_type: double, description: "Of the target's predictors together, centred and scaled. Above 30 is collinear."}
+
+      - name: left_out_wakeby
+        description: One row per terrain and station, with the Wakeby at the hub as boosted without that station. Empty without a turbine.
+        columns:
+          - &terrain {name: terrain, data_type: varchar, description: "`site`: the station's terrain as surveyed. `cell`: as its map cell has it."}
+          - &station {name: station_id, data_type: varchar, description: The station that was left out.}
+          - {name: a, data_type: double, description: "Scale of the left part, m/s."}
+          - {name: b, data_type: double, description: Shape of the left part.}
+          - {name: g, data_type: double, description: "Scale of the right part, m/s."}
+          - {name: d, data_type: double, description: Shape of the right part.}
+          - {name: e, data_type: double, description: "Lower bound, m/s."}
+
+      - name: left_out_yield
+        description: One row per route, terrain and left-out station. Within a terrain, both routes have the same stations.
+        columns:
+          - &route {name: route, data_type: varchar, description: "`atlas`: the wind maps' distribution at the hub. `boosting`: the boosted Wakeby."}
+          - *terrain
+          - *station
+          - {name: observed_mwh, data_type: double, description: "Yearly yield from the station's own series, or from its mean under Rayleigh if that is all there is."}
+          - {name: predicted_mwh, data_type: double, description: Yearly yield predicted without the station.}
+          - {name: ks_d, data_type: double, description: Kolmogorov-Smirnov D of the predicted distribution against the station's days. Null without a series.}
+
+      - name: left_out_percentiles
+        description: One row per route, terrain, left-out station and percentile of its daily wind at the hub.
+        columns:
+          - *route
+          - *terrain
+          - *station
+          - {name: percentile, data_type: integer, description: "10, 20 ... 90, or 99."}
+          - {name: observed_ms, data_type: double, description: From the station's own series.}
+          - {name: predicted_ms, data_type: double, description: Predicted without the station.}
+
+      - name: yield_model
+        description: One row, saying which wind the yield maps rest on. Empty without `[turbine]`.
+        columns:
+          - *route
+          - {name: description, data_type: varchar, description: "The same in words, with the interpolation used."}
+          - {name: definition, data_type: varchar, description: "The model as JSON. Private: its layout may change."}
+
+      - name: yield_layers
+        description: One row per map of yield, capacity factor or payback. Counts and values are of the cells within the boundary.
+        columns:
+          - {name: name, data_type: varchar, description: The file is `maps/<name>.tif`.}
+          - {name: variable, data_type: varchar, description: The name without its height.}
+          - {name: height_m, data_type: integer, description: Height above ground.}
+          - {name: unit, data_type: varchar, description: Unit of the values.}
+          - {name: method, data_type: varchar, description: How the map was made.}
+          - {name: title, data_type: varchar, description: The map in words.}
+          - {name: min_value, data_type: double, description: Lowest finite value.}
+          - {name: mean_value, data_type: double, description: Mean of the finite values.}
+          - {name: max_value, data_type: double, description: Highest finite value.}
+          - {name: valid_cells, data_type: bigint, description: Cells with a value.}
+          - {name: infinite_cells, data_type: bigint, description: "Those whose value is infinite: the turbine never pays back."}
+          - {name: nodata_cells, data_type: bigint, description: Cells without a value.}
+          - {name: nodata_pct, data_type: double, description: Their share of the region.}

@@ -1,0 +1,163 @@
+import numpy as np
+import pytest
+import rasterio
+from pyproj import Transformer
+from scipy import integrate, stats
+
+from python_models.errors import InputError
+from tests.landscapes import EAST, NORTH, UTM, write_landscape
+from tests.studies import SOURCE, Atlas, days, failures_after
+
+REGION = f'[region]\ncrs = "{UTM}"\nresolution_m = 1000\n[interpolation]\nmethod = "idw2"\n'
+TERRAIN = '[terrain]\nelevation = "hills.tif"\n'
+# Upkeep equals the income from 20 MWh a year.
+TURBINE = """[turbine]
+power_curve = "curve.csv"
+hub_height_m = 50
+density_correction = "none"
+losses_pct = 0
+cost = 50000
+price_per_kwh = 0.25
+upkeep_per_year = 5000
+"""
+CURVE = "speed_ms,power_kw\n" + "".join(f"{v},{(v - 3) * 10 / 17}\n" for v in range(3, 21))
+
+
+def power_kw(speed_ms):
+    return np.where((speed_ms > 3) & (speed_ms <= 20), (speed_ms - 3) * 10 / 17, 0)
+
+
+def elevation_m(east, north):
+    return 500 + 250 * np.sin(east / 1500) + 200 * np.cos(north / 4000)
+
+
+def write_hills(folder, settings):
+    """Twenty stations with a year of wind that rises with elevation."""
+    atlas, random = Atlas(folder), np.random.default_rng(0)
+    atlas.write("curve.csv", CURVE)
+    write_landscape(folder / "hills.tif", elevation_m, pixel_m=1000, reach_m=30_000)
+    east, north = random.uniform(-12_000, 12_000, (2, 20))
+    latitude, longitude = Transformer.from_crs(UTM, 4326).transform(EAST + east, NORTH + north)
+    heights = elevation_m(east, north)
+    rows = [f"s{n:02},{latitude[n]},{longitude[n]},{heights[n]}" for n in range(20)]
+    atlas.write("stations.csv", "\n".join(["station_id,latitude,longitude,elevation_m", *rows]))
+    weather = random.gamma(5, 0.2, 366)
+    atlas.write_wind(
+        "all",
+        [
+            (f"s{n:02}", day, round(speed * (3 + heights[n] / 200), 2))
+            for n in range(20)
+            for day, speed in zip(days("2020-01-01", "2020-12-31"), weather, strict=True)
+        ],
+    )
+    atlas.write("windatlas.toml", SOURCE + REGION + settings)
+    return atlas
+
+
+def rows(run, query):
+    return run.session.connection.execute(query).fetchall()
+
+
+def read_map(run, asset, name):
+    folder = run.session.project.output.asset_folder(asset)
+    with rasterio.open(folder / "maps" / f"{name}.tif") as source:
+        return source.read(1, masked=True)
+
+
+@pytest.fixture(scope="module")
+def run(tmp_path_factory):
+    settings = TERRAIN + TURBINE + 'yield_from = "boosting"\n'
+    atlas = write_hills(tmp_path_factory.mktemp("hills"), settings)
+    with atlas.built("yield_maps", "yield_scores", "percentile_scores") as run:
+        yield run
+
+
+def test_boosting_finds_the_terrain_that_inverse_distance_misses(run):
+    skill = dict(rows(run, "select route, r_squared from yield_scores where terrain = 'site'"))
+    assert skill["boosting"] > 0.9 > skill["atlas"]
+    assert rows(run, "select route from yield_model") == [("boosting",)]
+    assert rows(run, "select arg_max(predictor, importance_pct) from predictor_importance") == [
+        ("elevation_m",)
+    ]
+    assert any("differs from the wind maps" in w for w in run.session.states["yield_maps"].warnings)
+
+
+def test_scores_follow_their_definitions(run):
+    chosen = "route = 'boosting' and terrain = 'cell'"
+    for table, columns, scores in [
+        ("left_out_yield", "observed_mwh, predicted_mwh", "yield_scores"),
+        ("left_out_percentiles", "observed_ms, predicted_ms", "percentile_scores"),
+    ]:
+        where = chosen + " and percentile = 90" * ("percentile" in table)
+        observed, predicted = np.array(rows(run, f"select {columns} from {table} where {where}")).T
+        error = predicted - observed
+        expected = [20, error.mean(), abs(error).mean(), (error**2).mean()]
+        expected += [100 * abs(error / observed).mean(), 1 - (error**2).mean() / observed.var()]
+        [found] = rows(
+            run, f"select n, me, mae, mse, mape_pct, r_squared from {scores} where {where}"
+        )
+        assert found == pytest.approx(expected)
+
+
+def test_left_out_stations_are_compared_with_their_own_series(run):
+    speeds = np.ravel(rows(run, "select speed_ms from hub_wind where station_id = 's07'"))
+    where = "where station_id = 's07' and route = 'atlas' and terrain = 'site'"
+    [(observed_mwh,)] = rows(run, f"select observed_mwh from left_out_yield {where}")
+    assert observed_mwh == pytest.approx(power_kw(speeds).mean() * 8.76)
+    found = rows(run, f"select percentile, observed_ms from left_out_percentiles {where}")
+    percentiles, observed_ms = np.array(found).T
+    assert observed_ms == pytest.approx(np.percentile(speeds, percentiles))
+
+
+def test_never_is_infinite_and_not_nodata(run):
+    yields, payback = (read_map(run, "yield_maps", name) for name in ("yield_50m", "payback_50m"))
+    assert (payback.mask == yields.mask).all()
+    yields, payback = yields.compressed(), payback.compressed()
+    pays = yields > 20
+    assert 0 < pays.mean() < 1
+    assert np.isposinf(payback[~pays]).all()
+    assert 50_000 / payback[pays] == pytest.approx(250 * yields[pays] - 5000, abs=0.01)
+
+
+@pytest.mark.parametrize(
+    ("table", "change", "expected"),
+    [
+        ("predictor_importance", "importance_pct = 7", "A target's importances"),
+        ("left_out_wakeby", "a = -g - 1", "Every boosted Wakeby"),
+        ("left_out_percentiles", "predicted_ms = 1 where percentile = 90", "Predicted percentiles"),
+        ("left_out_yield", "ks_d = 1.1", "D at left-out"),
+        ("left_out_yield", "predicted_mwh = 90", "Predicted capacity"),
+        ("yield_layers", "min_value = -1", "No yield"),
+        ("yield_layers", "max_value = 1.01", "Mapped capacity"),
+        ("yield_layers", "infinite_cells = 1", "Only a payback"),
+        ("yield_layers", "valid_cells = 3 where variable = 'payback'", "The yield maps cover"),
+        ("yield_layers", "mean_value = 1 where variable = 'yield'", "The capacity factor map"),
+    ],
+)
+def test_each_gate_trips(run, table, change, expected):
+    [failure] = failures_after(run, table, f"update {table} set {change}")
+    assert failure.description.startswith(expected)
+
+
+def test_by_default_yield_is_that_of_the_wind_maps_and_a_new_turbine_leaves_them_alone(tmp_path):
+    atlas = write_hills(tmp_path, TURBINE)
+    with atlas.built("yield_maps", "wind_maps") as run:
+        k, c_ms = (read_map(run, "wind_maps", f"weibull_{name}_50m") for name in "kc")
+        cell = tuple(np.array(k.shape) // 2)
+        density = stats.weibull_min(k[cell], scale=c_ms[cell]).pdf
+        mean_kw = integrate.quad(lambda speed: power_kw(speed) * density(speed), 3, 20)[0]
+        for name, expected in [("yield", mean_kw * 8.76), ("capacity_factor", mean_kw / 10)]:
+            assert read_map(run, "yield_maps", f"{name}_50m")[cell] == pytest.approx(expected, 2e-3)
+        before = dict(run.session.states)
+
+    atlas.write("windatlas.toml", SOURCE + REGION + TURBINE + 'yield_from = "boosting"\n')
+    with (
+        pytest.raises(InputError, match=r"needs a raster in \[terrain\]"),
+        atlas.built("yield_model"),
+    ):
+        pass
+
+    atlas.write("windatlas.toml", SOURCE + REGION + TURBINE.replace("= 50\n", "= 80\n"))
+    with atlas.built("yield_maps") as run:
+        assert read_map(run, "yield_maps", "yield_80m")[cell] > mean_kw * 8.76
+        assert run.session.states["wind_model"] == before["wind_model"]
