@@ -8,7 +8,7 @@ from python_models.errors import InputError
 def without_duplicates(rows: pl.DataFrame, time: str | None, source: str) -> pl.DataFrame:
     """Drop repeats, and refuse rows that disagree on `speed_ms`. Rows carry their `line`."""
     keys = [name for name in ("station_id", "sensor_height_m", time) if name and name in rows]
-    if rows.select(pl.struct(keys).n_unique()).item() == rows.height:
+    if rows.select(keys).hash_rows().n_unique() == rows.height:
         return rows
     rows = rows.sort(pl.col("speed_ms").is_null(), maintain_order=True)
     conflicts = rows.with_columns(

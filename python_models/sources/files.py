@@ -12,6 +12,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
+from typing import Any
 
 from isal import isal_zlib
 
@@ -27,7 +28,7 @@ _DOCUMENTATION = re.compile(
     r"|thumbs\.db|desktop\.ini|\..*|.*\.(pdf|md|docx?|png|jpe?g|toml)",
     re.IGNORECASE,
 )
-_ARCHIVE_ERRORS = (
+_ARCHIVE_ERRORS: tuple[Any, ...] = (
     zipfile.BadZipFile,
     zlib.error,
     isal_zlib.error,

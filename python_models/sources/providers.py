@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable
 from dataclasses import replace
 from datetime import date
+from typing import Any
 
 import polars as pl
 
@@ -61,23 +62,21 @@ def identifiers(table: Table, name: str, prefix: str, width: int) -> pl.Series:
     return f"{prefix}:" + ids.str.zfill(width)
 
 
-def known_positions(rows: pl.DataFrame) -> pl.DataFrame:
+def known_positions(rows: list[dict[str, Any]]) -> pl.DataFrame:
     """Position rows without providers' placeholders: 0, 0 and elevations such as -999.9."""
-    rows = conform(rows, POSITIONS)
-    latitude, longitude, elevation = pl.col("latitude"), pl.col("longitude"), pl.col("elevation_m")
-    is_known = (
-        (latitude.abs() <= 90) & (longitude.abs() <= 180) & ((latitude != 0) | (longitude != 0))
-    )
-    return rows.with_columns(
-        pl.when(is_known).then(latitude),
-        pl.when(is_known).then(longitude),
-        pl.when(elevation.is_between(LOWEST_GROUND_M, HIGHEST_GROUND_M)).then(elevation),
-    )
+    for row in rows:
+        latitude, longitude = row.get("latitude"), row.get("longitude")
+        is_whole = latitude is not None and longitude is not None and (latitude or longitude)
+        if not (is_whole and abs(row["latitude"]) <= 90 and abs(row["longitude"]) <= 180):
+            row.update(latitude=None, longitude=None)
+        if not LOWEST_GROUND_M <= (row.get("elevation_m") or 0) <= HIGHEST_GROUND_M:
+            row["elevation_m"] = None
+    return pl.DataFrame(rows, POSITIONS)
 
 
 def one_position(station_id: str, **details: str | float | None) -> pl.DataFrame:
     """The position row of a file's only station."""
-    return known_positions(pl.DataFrame([{"station_id": station_id, **details}]))
+    return known_positions([{"station_id": station_id, **details}])
 
 
 def repeated_positions(table: Table, rows: pl.DataFrame) -> pl.DataFrame:
@@ -89,7 +88,7 @@ def repeated_positions(table: Table, rows: pl.DataFrame) -> pl.DataFrame:
         longitude=measurements(table, "LONGITUDE"),
         elevation_m=measurements(table, "ELEVATION"),
     )
-    return known_positions(dated_positions(rows))
+    return known_positions(dated_positions(rows).to_dicts())
 
 
 def provider_rows(

@@ -6,50 +6,50 @@ import polars as pl
 
 POSITIONS = pl.Schema(
     {
-        "station_id": pl.String,
-        "name": pl.String,
-        "latitude": pl.Float64,
-        "longitude": pl.Float64,
-        "elevation_m": pl.Float64,
-        "roughness_m": pl.Float64,
-        "valid_from": pl.Date,
-        "valid_to": pl.Date,
+        "station_id": pl.String(),
+        "name": pl.String(),
+        "latitude": pl.Float64(),
+        "longitude": pl.Float64(),
+        "elevation_m": pl.Float64(),
+        "roughness_m": pl.Float64(),
+        "valid_from": pl.Date(),
+        "valid_to": pl.Date(),
     }
 )
 SENSORS = pl.Schema(
     {
-        "station_id": pl.String,
-        "sensor_height_m": pl.Float64,
-        "valid_from": pl.Date,
-        "valid_to": pl.Date,
+        "station_id": pl.String(),
+        "sensor_height_m": pl.Float64(),
+        "valid_from": pl.Date(),
+        "valid_to": pl.Date(),
     }
 )
 DAILY = pl.Schema(
     {
-        "station_id": pl.String,
-        "date": pl.Date,
-        "sensor_height_m": pl.Float64,
-        "speed_ms": pl.Float64,
-        "gust_ms": pl.Float64,
-        "direction_deg": pl.Float64,
-        "is_failed": pl.Boolean,
+        "station_id": pl.String(),
+        "date": pl.Date(),
+        "sensor_height_m": pl.Float64(),
+        "speed_ms": pl.Float64(),
+        "gust_ms": pl.Float64(),
+        "direction_deg": pl.Float64(),
+        "is_failed": pl.Boolean(),
     }
 )
 SUBDAILY = pl.Schema(
     {
-        "station_id": pl.String,
+        "station_id": pl.String(),
         "time_utc": pl.Datetime("us"),
         "local_time": pl.Datetime("us"),
-        "interval_s": pl.Int32,
-        "sensor_height_m": pl.Float64,
-        "speed_ms": pl.Float64,
-        "gust_ms": pl.Float64,
-        "direction_deg": pl.Float64,
-        "is_failed": pl.Boolean,
+        "interval_s": pl.Int32(),
+        "sensor_height_m": pl.Float64(),
+        "speed_ms": pl.Float64(),
+        "gust_ms": pl.Float64(),
+        "direction_deg": pl.Float64(),
+        "is_failed": pl.Boolean(),
     }
 )
 MEANS = pl.Schema(
-    {"station_id": pl.String, "sensor_height_m": pl.Float64, "mean_speed_ms": pl.Float64}
+    {"station_id": pl.String(), "sensor_height_m": pl.Float64(), "mean_speed_ms": pl.Float64()}
 )
 
 

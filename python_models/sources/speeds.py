@@ -67,10 +67,8 @@ def _check_assumed_unit(
     height_m = height_m.fill_null(default_height_m or 10).clip(10)
     mean = rows.select((pl.col("speed") * (10 / height_m) ** _SHEAR_EXPONENT).mean()).item()
     is_climate = "clock" not in rows or rows["clock"].dt.date().n_unique() >= _DAYS_OF_A_CLIMATE
-    finding = (
-        f"{source} states no unit, and its speeds average {rows['speed'].mean():.1f}, which is "
-        "high for m/s. "
-    )
+    average = rows.select(pl.mean("speed")).item()
+    finding = f"{source} states no unit, and its speeds average {average:.1f}, high for m/s. "
     cure = 'Set unit = "knots", "km/h", "mph" or "m/s" for this source.'
     if mean > (_IMPLAUSIBLE_MEAN_MS if is_climate else _IMPLAUSIBLE_SPELL_MS):
         raise InputError(finding + cure)

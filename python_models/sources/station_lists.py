@@ -11,6 +11,7 @@ from python_models.sources.providers import (
     measurements,
     table_under,
 )
+from python_models.sources.records import POSITIONS, conform
 
 _DECIMAL = r"-?[0-9]+\.[0-9]+"
 # Column widths change between editions, but two spaces or more always end the name.
@@ -37,9 +38,10 @@ def read_station_list(file: SourceFile) -> pl.DataFrame | None:
 
 def _from_lines(file: SourceFile, pattern: str, station_id: pl.Expr) -> pl.DataFrame:
     rows = pl.Series(file.text.split("\n")).str.extract_groups(pattern).struct.unnest()
-    return known_positions(
-        rows.drop_nulls("id").with_columns(pl.col("name").str.strip_chars(), station_id=station_id)
+    rows = rows.drop_nulls("id").with_columns(
+        pl.col("name").str.strip_chars(), station_id=station_id
     )
+    return known_positions(conform(rows, POSITIONS).to_dicts())
 
 
 def _from_isd_history(file: SourceFile) -> pl.DataFrame:
@@ -52,4 +54,4 @@ def _from_isd_history(file: SourceFile) -> pl.DataFrame:
         "longitude": measurements(table, "LON"),
         "elevation_m": measurements(table, "ELEV"),
     }
-    return known_positions(pl.DataFrame(rows))
+    return known_positions(pl.DataFrame(rows).to_dicts())

@@ -33,7 +33,8 @@ def with_observations(
         return _with_days(records, rows.with_columns(date=day), source)
     rows = _with_utc(rows, series, source, time_zone)
     cadences = _cadences(rows)
-    if (cadences["cadence_s"].fill_null(_SHORTEST_DAY_S) >= _SHORTEST_DAY_S).all():
+    is_daily = (cadences["cadence_s"].fill_null(_SHORTEST_DAY_S) >= _SHORTEST_DAY_S).all()
+    if is_daily or _has_one_time_a_day(rows):
         return _with_days(records, rows.with_columns(date=_local(time_zone).dt.date()), source)
     rows = (
         without_duplicates(rows, "time_utc", source)
@@ -55,6 +56,13 @@ def with_observations(
 
 def _with_days(records: Records, rows: pl.DataFrame, source: str) -> Records:
     return replace(records, daily=conform(without_duplicates(rows, "date", source), DAILY))
+
+
+def _has_one_time_a_day(rows: pl.DataFrame) -> bool:
+    """Daily readings at wandering hours. Two rows either side of midnight prove nothing."""
+    days = rows.select("station_id", pl.col("clock").dt.date()).hash_rows().n_unique()
+    times = rows.select("station_id", "clock").hash_rows().n_unique()
+    return days == times > 2 * rows["station_id"].n_unique()
 
 
 def _with_utc(
@@ -106,22 +114,34 @@ def _local(time_zone: str | None) -> pl.Expr:
 
 def _cadences(rows: pl.DataFrame) -> pl.DataFrame:
     """Each station's commonest step, month by month, since networks change their cadence."""
-    seconds = pl.col("time_utc").diff().shift(-1).over("station_id").dt.total_seconds()
-    step = pl.col("step_s")
-    commonest = step.drop_nulls().mode().min()
-    return (
-        rows.select("station_id", "time_utc")
-        .unique()
-        .sort("station_id", "time_utc")
-        .with_columns(
+    station, time = pl.col("station_id"), pl.col("time_utc")
+    seconds = pl.when(station == station.shift(-1)).then((time.shift(-1) - time).dt.total_seconds())
+    counts = (
+        rows.select(station, time)
+        .sort(station, time)
+        .select(
+            station,
+            month=time.dt.truncate("1mo"),
+            # Loggers' clocks wander by seconds.
             step_s=pl.when(seconds > 45).then((seconds + 30) // 60 * 60).otherwise(seconds),
-            month=pl.col("time_utc").dt.truncate("1mo"),
         )
-        .with_columns(overall_s=commonest.over("station_id"))
-        .group_by("station_id", "month")
+        .group_by(station, "month", "step_s")
+        .agg(count=pl.len() * (pl.col("step_s").first() > 0).fill_null(False))
+        .with_columns(
+            total=pl.col("count").sum().over(station, "step_s"),
+            step_s=pl.col("step_s").replace(0, None),
+        )
+    )
+
+    def commonest(by: str) -> pl.Expr:
+        return pl.col("step_s").sort_by(by, "step_s", descending=[True, False]).first()
+
+    return (
+        counts.with_columns(overall_s=commonest("total").over(station))
+        .group_by(station, "month")
         .agg(
-            cadence_s=pl.when((step == commonest).sum() >= _REPEATS_OF_A_CADENCE)
-            .then(commonest)
+            cadence_s=pl.when(pl.col("count").max() >= _REPEATS_OF_A_CADENCE)
+            .then(commonest("count"))
             .otherwise(pl.col("overall_s").first())
         )
     )

@@ -1,6 +1,7 @@
 """Excel workbooks and Parquet files as text cells."""
 
 import io
+import re
 import zipfile
 from collections.abc import Collection
 from dataclasses import replace
@@ -16,6 +17,8 @@ from python_models.tabular.table import Table
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 _WORKBOOK_PARTS = (b"xl/workbook.", b"opendocument.spreadsheet")
 _BYTES_PER_CELL = 5
+_MAX_SHEET_CELLS = 100_000_000
+_LAST_CELL = re.compile(r'<dimension ref="\w+:([A-Z]+)([0-9]+)"')
 
 
 def is_workbook(content: bytes) -> bool:
@@ -60,8 +63,7 @@ def parse_workbook(
 def _load_sheets(content: bytes, source: str, sheet: str | None) -> dict[str, pl.DataFrame]:
     try:
         if content.startswith(b"PK"):
-            members = zipfile.ZipFile(io.BytesIO(content)).infolist()
-            check_unpacked_size(sum(member.file_size for member in members), source)
+            _check_size(zipfile.ZipFile(io.BytesIO(content)), source)
         workbook = fastexcel.read_excel(content)
         if sheet is not None and sheet not in workbook.sheet_names:
             raise InputError(
@@ -80,6 +82,24 @@ def _load_sheets(content: bytes, source: str, sheet: str | None) -> dict[str, pl
         raise InputError(
             f"{source} is a damaged or password-protected workbook. Save it again as .xlsx or CSV."
         ) from error
+
+
+def _check_size(archive: zipfile.ZipFile, source: str) -> None:
+    """A sheet is loaded as a full rectangle, so one stray far cell can exhaust the memory."""
+    check_unpacked_size(sum(member.file_size for member in archive.infolist()), source)
+    for name in archive.namelist():
+        if name.startswith("xl/worksheets/sheet"):
+            with archive.open(name) as sheet:
+                corner = _LAST_CELL.search(sheet.read(4096).decode("latin-1"))
+            if corner and _column_number(corner[1]) * int(corner[2]) > _MAX_SHEET_CELLS:
+                raise InputError(
+                    f"{source} has a sheet that reaches cell {corner[1]}{corner[2]}; the limit is "
+                    f"{_MAX_SHEET_CELLS:,} cells. Delete the rows and columns beyond the table."
+                )
+
+
+def _column_number(letters: str) -> int:
+    return sum((ord(letter) - ord("A") + 1) * 26**at for at, letter in enumerate(letters[::-1]))
 
 
 def parse_parquet(content: bytes, source: str) -> Table:

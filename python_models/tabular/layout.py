@@ -25,7 +25,7 @@ _UNIT = re.compile(
 
 
 def _width(row: Row) -> int:
-    return max((column + 1 for column, cell in enumerate(row) if cell), default=0)
+    return next((width for width in range(len(row), 0, -1) if row[width - 1]), 0)
 
 
 def find_header(rows: Sequence[Row], expect: Collection[str]) -> int | None:

@@ -29,7 +29,6 @@ _DECIMAL = r"^[-+]?(\d*|[1-9]\d{0,2}(GROUP\d{3})+)MARK\d+([eE][-+]?\d+)?$"
 _GROUPED = r"^[-+]?[1-9]\d{0,2}(GROUP\d{3})+(MARK\d*)?$"
 _CODE = re.compile(r"[-+]?[0-9]+([.,][0-9]+)?")
 _OTHER_MARK = {".": ",", ",": "."}
-_EVIDENCE_ROWS = 2000
 
 
 def read_numbers(
@@ -49,7 +48,8 @@ def read_numbers(
         values = _convert(text, decimal or _decimal_mark(table, column, text))
         is_bad = text.is_not_null() & ~values.is_finite().fill_null(False)
         table.refuse(is_bad, column, f"is not a number. {cure}")
-    if decimal is None and is_plain and _matches(text.head(_EVIDENCE_ROWS), _EITHER, ".").any():
+    if decimal is None and is_plain and table.has_commas:
+        # Among decimal commas, "1.234" is in doubt.
         _decimal_mark(table, column, text)
     codes = [float(code.replace(",", ".")) for code in map(str, missing) if _CODE.fullmatch(code)]
     return values.replace(list(set(codes)), None) if codes else values
@@ -90,7 +90,7 @@ def _decimal_mark(table: Table, column: int, text: pl.Series) -> str:
         return marks[0]
     with_comma, with_point = _matches(text, _EITHER, ","), _matches(text, _EITHER, ".")
     if not marks and (with_comma.any() or with_point.any()):
-        marks = _proven_marks(pl.concat(table.cells.head(_EVIDENCE_ROWS).get_columns()))
+        marks = _proven_marks(table.sample)
     if not with_comma.any() and (marks != [","] or not with_point.any()):
         return "."
     if len(marks) != 1 or with_point.any():

@@ -3,12 +3,13 @@
 import re
 import unicodedata
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import polars as pl
 
 from python_models.errors import InputError
 
+_SAMPLE_ROWS = 2000
 _BRACKETS = re.compile(r"\([^)]*\)|\[[^\]]*\]")
 
 
@@ -76,7 +77,20 @@ class Table:
 
     def labels(self, column: int) -> pl.Series:
         """A column of names or ids, with accents and spaces stored in one way, to match."""
-        return self.text(column).str.normalize("NFC").str.replace_all("\u00a0", " ", literal=True)
+        text = self.text(column)
+        if text.str.len_bytes().sum() == text.str.len_chars().sum():
+            return text
+        return text.str.normalize("NFC").str.replace_all("\u00a0", " ", literal=True)
+
+    @cached_property
+    def sample(self) -> pl.Series:
+        """The distinct cells of the first rows, from all columns."""
+        return pl.concat(self.cells.head(_SAMPLE_ROWS).get_columns(), rechunk=True).unique()
+
+    @cached_property
+    def has_commas(self) -> bool:
+        """Whether any cell of the first rows holds a comma."""
+        return self.sample.str.contains(",", literal=True).any()
 
     def filter(self, keep: pl.Series) -> "Table":
         """The rows where `keep` is true."""

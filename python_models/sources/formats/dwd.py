@@ -13,7 +13,6 @@ import polars as pl
 from python_models.errors import InputError
 from python_models.sources.files import SourceFile
 from python_models.sources.options import ReadOptions
-from python_models.sources.positions import unplaced
 from python_models.sources.providers import (
     DOWNLOAD_AGAIN,
     edition,
@@ -93,21 +92,24 @@ def _untouched_daily(file: SourceFile) -> pl.DataFrame | None:
     days, gusts, speeds = _ascending_days(stamp.to_numpy()), gust.to_numpy(), speed.to_numpy()
     if days is None or station.min() != station.max() or not np.isfinite(gusts + speeds).all():
         return None
-    return pl.DataFrame({"date": days, "speed_ms": speed, "gust_ms": gust}).select(
-        station_id=pl.lit(f"dwd:{station[0]:05}"),
-        date="date",
-        sensor_height_m=pl.lit(None, pl.Float64),
-        speed_ms=pl.when(pl.col("speed_ms") != _MISSING[0]).then("speed_ms"),
-        gust_ms=pl.when(pl.col("gust_ms") != _MISSING[0]).then("gust_ms"),
-        direction_deg=pl.lit(None, pl.Float64),
-        is_failed=False,
+    nothing = pl.Series([None], dtype=pl.Float64).new_from_index(0, len(days))
+    return pl.DataFrame(
+        {
+            "station_id": pl.Series([f"dwd:{station[0]:05}"]).new_from_index(0, len(days)),
+            "date": days,
+            "sensor_height_m": nothing,
+            "speed_ms": speed.zip_with(speed != _MISSING[0], nothing),
+            "gust_ms": gust.zip_with(gust != _MISSING[0], nothing),
+            "direction_deg": nothing,
+            "is_failed": np.zeros(len(days), bool),
+        }
     )
 
 
 def _ascending_days(stamps: npt.NDArray[np.int32]) -> pl.Series | None:
     """Numbers such as 20201231 as dates, if all are dates and each is later than the last."""
-    year, month_and_day = np.divmod(stamps, 10_000)
-    month, day = np.divmod(month_and_day, 100)
+    year, months = stamps // 10_000, stamps // 100
+    month, day = months - year * 100, stamps - months * 100
     index = (year - 1700) * 12 + month - 1
     is_month = (month >= 1) & (month <= 12) & (index >= 0) & (index < len(_MONTH_STARTS) - 1)
     if not is_month.all() or (np.diff(stamps) <= 0).any():
@@ -156,7 +158,7 @@ def _positions(file: SourceFile, station_id: str) -> pl.DataFrame:
         longitude="geogr.laenge",
         elevation_m="stationshoehe",
     )
-    return known_positions(pl.DataFrame(rows)) if rows else unplaced([station_id])
+    return known_positions(rows or [{"station_id": station_id}])
 
 
 def _sensors(file: SourceFile, station_id: str) -> pl.DataFrame:

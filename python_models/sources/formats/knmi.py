@@ -63,5 +63,5 @@ def _positions(preamble: str, observed: pl.Series) -> pl.DataFrame:
         }
         for number, longitude, latitude, elevation, name in _STATION.findall(preamble)
     ]
-    positions = known_positions(pl.DataFrame(listed))
+    positions = known_positions(listed)
     return pl.concat([positions, unplaced(set(observed.unique()) - set(positions["station_id"]))])

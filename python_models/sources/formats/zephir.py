@@ -43,7 +43,7 @@ def read(file: SourceFile, options: ReadOptions) -> Records:
 
 def _position(table: Table, station_id: str) -> pl.DataFrame:
     column = table.find("GPS")
-    fixes = [] if column is None else table.text(column).drop_nulls().unique(maintain_order=True)
+    fixes = [] if column is None else table.text(column).drop_nulls().to_list()
     for fix in fixes:
         if match := re.fullmatch(r"(-?\d+\.\d+) +(-?\d+\.\d+)", fix.replace(",", ".")):
             return one_position(station_id, latitude=float(match[1]), longitude=float(match[2]))

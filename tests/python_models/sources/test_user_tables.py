@@ -154,6 +154,9 @@ def test_stamps_at_the_end_of_an_interval_move_to_its_start(read):
 def test_one_value_a_day_is_daily_whatever_its_hour(read):
     records = read(reports(*hours(dt.datetime(2020, 1, 13, 9), 3, step=24)))
     assert (records.daily["date"][0], records.subdaily.height) == (DAY, 0)
+    assert (
+        read(reports("2020-01-13 18:00", "2020-01-14 07:00", "2020-01-15 09:30")).daily.height == 3
+    )
 
 
 def test_a_lone_time_is_not_taken_for_a_daily_mean(read):

@@ -2,6 +2,7 @@ import datetime as dt
 
 import polars as pl
 import pytest
+import xlsxwriter
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -175,3 +176,12 @@ def test_excel_and_parquet_give_the_same_cells(tmp_path):
         assert read_times(table, table.require("date"))["clock"][0] == dt.datetime(2020, 2, 1)
         assert read_numbers(table, table.require("speed"))[0] == 3.25
         assert table.lines.to_list() == [line]
+
+
+def test_a_sheet_with_a_stray_far_cell_is_refused_before_it_is_loaded(tmp_path):
+    with xlsxwriter.Workbook(tmp_path / "t.xlsx") as workbook:
+        sheet = workbook.add_worksheet()
+        sheet.write("A1", "speed")
+        sheet.write("CZ1000000", "stray")
+    with pytest.raises(InputError, match="reaches cell CZ1000000"):
+        read_table(tmp_path / "t.xlsx")
