@@ -24,6 +24,7 @@ def quantile_model(build: Build) -> None:
     from python_models.atlas.network import TERRAINS
     from python_models.boosting.quantile_model import (
         MIN_STATIONS,
+        Importance,
         QuantileModel,
         left_out_targets,
     )
@@ -55,15 +56,15 @@ def quantile_model(build: Build) -> None:
     model = QuantileModel.fit(site, names, targets)
     stored = {"height_m": [height_m], "definition": [model.to_json()]}
     build.write("quantile_model", pl.DataFrame(stored))
-    if importances := [each._asdict() for each in model.importances(site)]:
-        build.write(
-            "predictor_importance", pl.DataFrame(importances).with_columns(height_m=height_m)
-        )
+    importances = pl.DataFrame(list(model.importances(site)), Importance._fields, orient="row")
+    build.write("predictor_importance", importances.with_columns(height_m=height_m))
+
+    left_out = pl.DataFrame(schema=["terrain", "station_id", *"abgde"])
     if hub_m:
         ids = [places.station_ids[row] for row in rows]
         fields = map(rebuild, left_out_targets(site, names, targets, [site, cell]))
-        frames = [
-            pl.DataFrame({"terrain": terrain, "station_id": ids, **vars(field)})
+        left_out = pl.concat(
+            pl.DataFrame({"terrain": terrain, "station_id": ids, **vars(field)}).drop_nans()
             for terrain, field in zip(TERRAINS, fields, strict=True)
-        ]
-        build.write("left_out_wakeby", pl.concat(frames).drop_nans())
+        )
+    build.write("left_out_wakeby", left_out)

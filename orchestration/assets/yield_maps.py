@@ -56,21 +56,18 @@ def yield_validation(build: Build) -> None:
         record = records.get(station_id, {}).get(atlas.energy.hub_height_m)
         for terrain in TERRAINS:
             for route, predicted in predictions[terrain].get(station_id, {}).items():
-                key = {"route": route, "terrain": terrain, "station_id": station_id}
-                yields.append(
-                    key
-                    | {"observed_mwh": observed_mwh, "predicted_mwh": predicted.yield_mwh}
-                    | {"ks_d": goodness_of_fit(record, predicted.cdf)[0] if record else None}
-                )
+                key, ks_d = (route, terrain, station_id), None
                 if record:
+                    ks_d, _ = goodness_of_fit(record, predicted.cdf)
                     speeds = record.quantile(PERCENTILES / 100), predicted.percentiles_ms
-                    percentiles += [
-                        key | {"percentile": percentile, "observed_ms": seen, "predicted_ms": said}
-                        for percentile, seen, said in zip(PERCENTILES, *speeds, strict=True)
-                    ]
-    for table, found in (("left_out_yield", yields), ("left_out_percentiles", percentiles)):
-        if found:
-            build.write(table, pl.DataFrame(found, infer_schema_length=None))
+                    percentiles += [(*key, *row) for row in zip(PERCENTILES, *speeds, strict=True)]
+                yields.append((*key, observed_mwh, predicted.yield_mwh, ks_d))
+    for table, found, columns in (
+        ("left_out_yield", yields, ["observed_mwh", "predicted_mwh", "ks_d"]),
+        ("left_out_percentiles", percentiles, ["percentile", "observed_ms", "predicted_ms"]),
+    ):
+        names = ["route", "terrain", "station_id", *columns]
+        build.write(table, pl.DataFrame(found, names, orient="row", infer_schema_length=None))
 
 
 @step(group="energy", needs=["wind_model", "turbine"], uses=["quantile_model"])

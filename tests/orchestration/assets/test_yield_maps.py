@@ -161,3 +161,26 @@ def test_by_default_yield_is_that_of_the_wind_maps_and_a_new_turbine_leaves_them
     with atlas.built("yield_maps") as run:
         assert read_map(run, "yield_maps", "yield_80m")[cell] > mean_kw * 8.76
         assert run.session.states["wind_model"] == before["wind_model"]
+
+
+def test_without_a_turbine_there_are_importances_and_no_validation(tmp_path):
+    with write_hills(tmp_path, TERRAIN).built("quantile_model") as run:
+        assert rows(run, "select distinct height_m from predictor_importance") == [(50,)]
+        assert rows(run, "from left_out_wakeby") == []
+
+
+def test_station_means_give_a_rayleigh_yield(atlas):
+    atlas.write("curve.csv", CURVE)
+    means = [f"s{n},{47.8 + n % 2 / 10},{9 + n / 20},50,6.0" for n in range(5)]
+    header = "station_id,latitude,longitude,sensor_height_m,mean_speed_ms"
+    atlas.write("means.csv", "\n".join([header, *means]))
+    atlas.write("windatlas.toml", f'[[sources]]\npath = "means.csv"\n{REGION}{TURBINE}')
+    density = stats.rayleigh(scale=6 * np.sqrt(2 / np.pi)).pdf
+    expected = 8.76 * integrate.quad(lambda speed: power_kw(speed) * density(speed), 3, 20)[0]
+    with atlas.built("yield_maps", "yield_scores", "percentile_scores") as run:
+        yields = read_map(run, "yield_maps", "yield_50m").compressed()
+        assert yields == pytest.approx(expected, rel=2e-3)
+        assert rows(run, "select distinct route, n, mae < 0.01 from yield_scores") == [
+            ("atlas", 5, True)
+        ]
+        assert rows(run, "from percentile_scores") == []
