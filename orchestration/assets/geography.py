@@ -59,7 +59,7 @@ def region_grid(build: Build) -> None:
 def station_terrain(build: Build) -> None:
     """Elevation, roughness and the other predictors at each station, and in its map cell."""
     from orchestration.geography import load_terrain
-    from python_models.terrain.notes import describe_inputs, resolution_notes
+    from python_models.terrain.notes import describe_inputs, input_notes
     from python_models.terrain.stations import sample_stations
 
     terrain = load_terrain(build)
@@ -67,5 +67,5 @@ def station_terrain(build: Build) -> None:
     build.write("station_terrain", sampled.stations)
     build.write("station_predictors", sampled.predictors)
     build.write("terrain_inputs", describe_inputs(terrain))
-    for warning in [*sampled.warnings, *resolution_notes(terrain)]:
+    for warning in [*sampled.warnings, *input_notes(terrain)]:
         build.warn(warning)

@@ -1,6 +1,7 @@
 """Maps as Cloud-Optimized GeoTIFFs: writing one from its finished tiles, and reading it back."""
 
-from collections.abc import Iterator, Sequence
+import errno
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
@@ -8,6 +9,8 @@ from pathlib import Path
 import numpy as np
 import rasterio
 import rasterio.shutil
+from rasterio._err import CPLE_BaseError  # what `copy` raises; it has no public name
+from rasterio.errors import RasterioIOError
 from rasterio.windows import Window
 
 from python_models.arrays import FloatArray
@@ -51,16 +54,55 @@ def write_geotiff(
     store: TileStore,
     is_simulated: bool,
 ) -> MapSummary:
-    """Write `<name>.tif`. GDAL makes a COG only as a copy, so a plain file comes first."""
+    """Write `<name>.tif`, and describe it as it reads back."""
+    path = folder / f"{layer.name}.tif"
+    plain = store.folder / path.name  # GDAL makes a COG only as a copy of another file
+    title = title_of(layer) + (" (simulated data)" if is_simulated else "")
+    about = layer.variable, layer.height_m, layer.unit, layer.method, title
+    tags = dict(zip(("variable", "height_m", "unit", "method", "title"), about, strict=True))
+    tags["is_simulated"] = str(is_simulated).lower()
+    unwritten = OSError(errno.EIO, "Not written whole; most likely the disk is full", str(path))
+    try:
+        region_cells, valid_cells, can_average = _write_plain(
+            plain, layer, grid, tiles, store, tags
+        )
+        rasterio.shutil.copy(
+            plain,
+            path,
+            driver="COG",
+            compress="deflate",  # every GIS reads it; higher levels gain little on floats
+            level=1,
+            predictor="yes",
+            overview_resampling="average" if can_average else "nearest",
+            bigtiff="if_safer",
+        )
+        # GDAL keeps quiet about a write that fails while it closes a file.
+        values, written_cells, infinite_cells = _measure(path)
+    except (RasterioIOError, CPLE_BaseError) as error:
+        raise unwritten from error
+    if written_cells != valid_cells:
+        raise unwritten
+    plain.unlink()
+    nodata_cells = region_cells - valid_cells
+    counts = valid_cells, infinite_cells, nodata_cells, 100 * nodata_cells / region_cells
+    return MapSummary(layer.name, *about, *values, *counts)
+
+
+def _write_plain(
+    path: Path,
+    layer: Layer,
+    grid: Grid,
+    tiles: Sequence[Tile],
+    store: TileStore,
+    tags: Mapping[str, object],
+) -> tuple[int, int, bool]:
+    """Returns the cells in the region, those with a value, and whether values can be averaged."""
     data_type = data_type_of(layer)
     nodata = NODATA[data_type]
-    title = title_of(layer) + (" (simulated data)" if is_simulated else "")
-    plain = store.folder / f"{layer.name}.tif"
-    plain.unlink(missing_ok=True)
-    lowest, highest, total = np.inf, -np.inf, 0.0
-    region_cells = valid_cells = finite_cells = 0
+    region_cells, valid_cells, can_average = 0, 0, data_type == "float32"
+    path.unlink(missing_ok=True)
     with rasterio.open(
-        plain,
+        path,
         "w",
         driver="GTiff",
         height=grid.height,
@@ -76,25 +118,30 @@ def write_geotiff(
         sparse_ok=True,
         bigtiff="if_safer",
     ) as target:
-        target.set_band_description(1, title)
+        target.set_band_description(1, tags["title"])
         target.set_band_unit(1, layer.unit)
-        target.update_tags(
-            title=title,
-            variable=layer.variable,
-            height_m=layer.height_m,
-            unit=layer.unit,
-            method=layer.method,
-            is_simulated=str(is_simulated).lower(),
-        )
+        target.update_tags(**tags)
         for tile in tiles:
             inside, values = store.get(tile, layer.name)
-            is_valid = ~np.isnan(values) & (values != nodata)
             cells = np.full(inside.shape, nodata, data_type)
-            cells[inside] = np.where(is_valid, values, nodata)
+            cells[inside] = np.where(np.isnan(values), nodata, values)
             target.write(cells, 1, window=Window(tile.column, tile.row, tile.width, tile.height))
-            finite = values[is_valid & np.isfinite(values)]
             region_cells += len(values)
-            valid_cells += int(is_valid.sum())
+            valid_cells += int(np.count_nonzero(cells != nodata))
+            can_average &= not np.isinf(values).any()
+    return region_cells, valid_cells, can_average
+
+
+def _measure(path: Path) -> tuple[tuple[float | None, float | None, float | None], int, int]:
+    """Lowest, mean and highest finite value; cells with a value; infinite cells."""
+    lowest, highest, total = np.inf, -np.inf, 0.0
+    valid_cells = finite_cells = 0
+    with rasterio.open(path) as source:
+        for _, window in source.block_windows(1):
+            cells = source.read(1, window=window)
+            values = cells[cells != source.nodata]
+            finite = values[np.isfinite(values)]
+            valid_cells += len(values)
             finite_cells += len(finite)
             if len(finite):
                 lowest, highest = (
@@ -102,34 +149,8 @@ def write_geotiff(
                     max(highest, float(finite.max())),
                 )
                 total += float(finite.sum(dtype=float))
-
-    can_average = data_type == "float32" and finite_cells == valid_cells
-    rasterio.shutil.copy(
-        plain,
-        folder / plain.name,
-        driver="COG",
-        compress="deflate",  # every GIS reads it; higher levels gain little on floats
-        level=1,
-        predictor="yes",
-        overview_resampling="average" if can_average else "nearest",
-        bigtiff="if_safer",
-    )
-    plain.unlink()
-    return MapSummary(
-        layer.name,
-        layer.variable,
-        layer.height_m,
-        layer.unit,
-        layer.method,
-        title,
-        min_value=lowest if finite_cells else None,
-        mean_value=total / finite_cells if finite_cells else None,
-        max_value=highest if finite_cells else None,
-        valid_cells=valid_cells,
-        infinite_cells=valid_cells - finite_cells,
-        nodata_cells=region_cells - valid_cells,
-        nodata_pct=100 * (region_cells - valid_cells) / region_cells,
-    )
+    found = (lowest, total / finite_cells, highest) if finite_cells else (None, None, None)
+    return found, valid_cells, valid_cells - finite_cells
 
 
 def read_blocks(folder: Path, *names: str) -> Iterator[list[FloatArray]]:

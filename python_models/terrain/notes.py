@@ -4,7 +4,7 @@ import polars as pl
 
 from python_models.places import ELEVATION, ROUGHNESS
 from python_models.terrain import predictors
-from python_models.terrain.decoders import LandCover
+from python_models.terrain.decoders import LandCover, RoughnessLength
 from python_models.terrain.surface import Terrain
 
 RASTER_NAMES = {ELEVATION: "elevation", ROUGHNESS: "roughness"}
@@ -47,8 +47,8 @@ def describe_inputs(terrain: Terrain) -> pl.DataFrame:
     return pl.DataFrame(rows, schema=_COLUMNS, orient="row")
 
 
-def resolution_notes(terrain: Terrain) -> list[str]:
-    """Says when the grid is finer than its inputs, and which predictors are left out."""
+def input_notes(terrain: Terrain) -> list[str]:
+    """A grid finer than its inputs, predictors left out, and zeros that may be gaps."""
     inputs = describe_inputs(terrain).to_dicts()
     coarser = [
         f"{row['quantity']} {row['resolution_m']:.0f} m"
@@ -64,6 +64,16 @@ def resolution_notes(terrain: Terrain) -> list[str]:
         )
     if lost:
         notes.append(f"Predictors finer than the rasters or cells are left out: {'; '.join(lost)}.")
+    roughness = terrain.pyramids[ROUGHNESS].raster if ROUGHNESS in terrain.pyramids else None
+    if (
+        roughness
+        and isinstance(roughness.decode, RoughnessLength)
+        and any(0 in file.survey(terrain.grid) for file in roughness.files)
+    ):
+        notes.append(
+            "The roughness raster holds zeros, which are read as open water. If they mark missing "
+            "data, declare that with `rio edit-info --nodata 0 FILE`."
+        )
     return notes
 
 

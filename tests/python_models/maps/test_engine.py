@@ -104,6 +104,17 @@ def test_tiles_of_another_model_are_discarded(writer):
     assert not any(writer.tile_folder.iterdir())
 
 
+def test_a_file_cut_short_without_a_word_is_noticed(writer, monkeypatch):
+    def copy_to_full_disk(source, target, **options):
+        copy(source, target, **options)
+        target.write_bytes(target.read_bytes()[:-10])
+
+    copy = rasterio.shutil.copy
+    monkeypatch.setattr(rasterio.shutil, "copy", copy_to_full_disk)
+    with pytest.raises(OSError, match="the disk is full"):
+        write(writer)
+
+
 def test_areas_are_counts_of_cells(writer):
     layers = write(writer)
     power = read(writer).compressed()

@@ -7,7 +7,7 @@ import shapely
 from scipy.ndimage import map_coordinates
 
 from python_models.geography.grid import Grid
-from python_models.terrain.notes import resolution_notes
+from python_models.terrain.notes import input_notes
 from python_models.terrain.opening import open_rasters
 from python_models.terrain.raster import Raster
 from python_models.terrain.stencils import SECTORS
@@ -95,6 +95,7 @@ def test_missing_surroundings_are_not_taken_for_sea_level(tmp_path):
 def test_roughness_by_sector_and_all_round(tmp_path):
     coast = write_landscape(tmp_path / "z0.tif", lambda e, n: np.where(e < 0, 0, 0.5))
     terrain = open_rasters(square_grid(), roughness=[coast])
+    assert "read as open water" in input_notes(terrain)[0]
     inland = at(terrain, east=200, roughness_m=0.1)
     assert inland["roughness_m"] == 0.1
     assert inland["effective_roughness_e_400m"] == pytest.approx(0.5)
@@ -109,10 +110,10 @@ def test_radii_finer_than_the_dem_are_left_out_with_a_note(tmp_path):
     terrain = terrain_of(tmp_path, hills, pixel_m=1000)
     radii = [name for name in terrain.predictor_names if name.startswith("relative")]
     assert radii == [f"relative_elevation_{r}m" for r in (1000, 2500, 5000, 10000, 20000)]
-    finer, left_out = resolution_notes(terrain)
+    finer, left_out = input_notes(terrain)
     assert "50 m grid is finer than its inputs (elevation 1000 m)" in finer
     assert "relative elevation up to 500 m; exposure up to 800 m" in left_out
-    assert resolution_notes(terrain_of(tmp_path, hills)) == []
+    assert input_notes(terrain_of(tmp_path, hills)) == []
 
 
 @pytest.mark.parametrize("resolution_m", [30, 12.5, 110])
