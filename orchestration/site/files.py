@@ -57,7 +57,7 @@ def write_series(
             )
             file.write(text)
             count += rows.height
-    return [*notes, f"Wrote {count:,} {_TIMES[step]} by {' and '.join(methods)} to {path}."]
+    return [*notes, f"Wrote {count:,} {_TIMES[step]} ({', '.join(methods)}) to {path}."]
 
 
 def write_tab(

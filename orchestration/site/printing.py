@@ -137,7 +137,7 @@ def _facts(site: Record, turbine: Record | None) -> Iterator[tuple[str, str]]:
 
 
 def _turbine(turbine: Record) -> str:
-    return "{name} on a {hub_height_m} m hub, net of {losses_pct:g}% losses".format_map(turbine)
+    return "{name}, hub at {hub_height_m} m, net of {losses_pct:g}% losses".format_map(turbine)
 
 
 def _payback(site: Record) -> str | None:
