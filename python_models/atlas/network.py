@@ -6,9 +6,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from python_models.arrays import BoolArray, FloatArray, IntArray
+from python_models.interpolation.inverse_distance import InverseDistance
 from python_models.places import ELEVATION, ROUGHNESS, Places
 
 TERRAINS = ("site", "cell")
+_WIDE_AREA = (ELEVATION, "mean_roughness_")
 
 
 @dataclass(frozen=True)
@@ -63,9 +65,12 @@ def assemble_network(
 ) -> Network:
     """Fill the gaps in the predictors, so that no station is lost for want of one.
 
-    A gap takes the value of the station's cell, or else the network's median. `cell` must have
-    only the predictors that map cells have. Of the others, the stations' own roughness is kept,
-    since the corrections need it; their elevation is not, since no map could follow it.
+    A gap takes the value of the station's cell. Failing that, it takes its neighbours' value if
+    the predictor describes a wide area, or else the network's median.
+
+    `cell` must have only the predictors that map cells have. Of the others, the stations' own
+    roughness is kept, since the corrections need it; their elevation is not, since no map could
+    follow it.
     """
     count = len(station_ids)
     unknown = np.full(count, np.nan)
@@ -86,7 +91,11 @@ def assemble_network(
             mapped = np.full(count, typical)
         if name in (ELEVATION, ROUGHNESS):
             has_cell &= ~np.isnan(mapped)
-        at_site[name] = np.where(np.isnan(own), typical, own)
+        is_gap = np.isnan(own)
+        at_site[name] = np.where(is_gap, typical, own)
+        if is_known and is_gap.any() and name.startswith(_WIDE_AREA):
+            neighbours = InverseDistance(2).fit(site.take(~is_gap), own[~is_gap])
+            at_site[name][is_gap] = neighbours.predict(site.take(is_gap))
         at_cell[name] = np.where(np.isnan(mapped), at_site[name], mapped)
     return Network(
         tuple(station_ids),

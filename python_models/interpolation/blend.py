@@ -16,7 +16,7 @@ from python_models.interpolation.interface import Interpolator, Surface
 from python_models.places import Places
 
 # The weights given in advance count as much as this many stations.
-_PRIOR_STATIONS = 10.0
+_PRIOR_STATIONS = 20.0
 # A smaller share is not worth computing in every cell of a map.
 _LEAST_WEIGHT = 0.1
 
