@@ -58,7 +58,7 @@ checks:
           coalesce(n = predictions and abs(rmse - true_rmse) <= 1e-9 * (1 + true_rmse), false)
               as does_match,
           method = 'tin' or n = max(n) over (partition by variable) as is_complete,
-          count(*) filter (method = 'auto') over (partition by variable) as auto_rows
+          count(n) filter (method = 'auto') over (partition by variable) as auto_rows
       from {{ ref('cv_scores') }} full join recomputed using (variable, method, exposure)
       order by all
     expectations:
