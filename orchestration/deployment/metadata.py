@@ -1,5 +1,6 @@
 """What Dagster's UI shows of an asset and of its gates."""
 
+import re
 from typing import Any
 
 import dagster as dg
@@ -9,6 +10,8 @@ from orchestration.engine.graph import Graph
 from orchestration.engine.session import Session
 from orchestration.engine.step import Step
 from orchestration.warehouse.catalog import Table
+
+_PREVIEWED = re.compile(r"maps/((mean_speed|yield)_\d+m|wpd_50m)\.tif")
 
 
 def _schema(table: Table, types: dict[str, str]) -> dg.TableSchema:
@@ -57,6 +60,13 @@ def materialisation(step: Step, session: Session) -> dg.MaterializeResult[None]:
         metadata[_label(step, key, "column_schema")] = _schema(table, types)
         if key in state.row_counts:
             metadata[_label(step, key, "row_count")] = state.row_counts[key]
+    if maps := [name for name in state.files if _PREVIEWED.fullmatch(name)]:
+        from python_models.maps.preview import preview_markdown
+
+        folder = session.project.output.asset_folder(step.name)
+        label = ["Simulated data."] if session.project.study.is_simulated else []
+        previews = [preview_markdown(folder / name) for name in maps]
+        metadata["preview"] = dg.MetadataValue.md("\n\n".join([*label, *previews]))
     if state.is_left_out:
         metadata["left out"] = state.left_out_reason or "An asset that it needs is left out."
     if state.warnings:

@@ -1,36 +1,82 @@
 """The lines that sum up a release."""
 
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import duckdb
 
 from orchestration.wording import first_few
 
+Query = Callable[[str], list[tuple[Any, ...]]]
+
 
 def headlines(connection: duckdb.DuckDBPyConnection) -> list[str]:
     def rows(query: str) -> list[tuple[Any, ...]]:
         return connection.execute(query).fetchall()
 
-    lines = [
-        f"Period: {start} to {end}"
-        for start, end in rows("select start_date, end_date from study_period where expected_days")
-    ]
+    return [*_stations(rows), *_maps(rows), *_yields(rows), _power_caveat(rows)]
+
+
+def _stations(rows: Query) -> Iterator[str]:
+    for start, end in rows("select start_date, end_date from study_period where expected_days"):
+        yield f"Period: {start} to {end}"
     included, total = rows("select count_if(is_included), count(*) from station_coverage")[0]
-    lines.append(f"Stations: {included} included, {total - included} left out")
-    lines += [
-        f"  {len(ids)} {reason}: {first_few(ids, 4)}"
-        for reason, ids in rows("""
-            select exclusion_reason, list(station_id order by station_id) from station_coverage
-            where not is_included group by all order by count(*) desc, exclusion_reason
-        """)
-    ]
-    lines += [
-        f"Stations at {height} m: mean speed {low:.2f} to {high:.2f} m/s"
-        + (f", power density {weakest:.0f} to {strongest:.0f} W/m2" if weakest is not None else "")
-        for height, low, high, weakest, strongest in rows("""
-            select height_m, min(mean_ms), max(mean_ms), min(wpd_w_m2), max(wpd_w_m2)
-            from station_statistics join station_power using (station_id, height_m)
-            group by height_m order by height_m
-        """)
-    ]
-    return lines
+    yield f"Stations: {included} included, {total - included} left out"
+    for reason, ids in rows("""
+        select exclusion_reason, list(station_id order by station_id) from station_coverage
+        where not is_included group by all order by count(*) desc, exclusion_reason
+    """):
+        yield f"  {reason} ({len(ids)}): {first_few(ids, 4)}"
+    for height, low, high, weakest, strongest in rows("""
+        select height_m, min(mean_ms), max(mean_ms), min(wpd_w_m2), max(wpd_w_m2)
+        from station_statistics join station_power using (station_id, height_m)
+        group by height_m order by height_m
+    """):
+        power = "" if weakest is None else f", {weakest:,.0f} to {strongest:,.0f} W/m2"
+        yield f"Stations at {height} m: {low:.2f} to {high:.2f} m/s{power}"
+
+
+def _maps(rows: Query) -> Iterator[str]:
+    for height, mean, low, high, rmse in rows("""
+        with mapped as (
+            select distinct variable, if(is_forced, method, 'auto') as method,
+                if(is_forced, exposure, 'none') as exposure
+            from model_choice
+        )
+        select height_m, mean_value, min_value, max_value, scores.rmse
+        from map_layers
+        left join (from cv_cell_scores semi join mapped using (variable, method, exposure)) scores
+            on scores.variable = map_layers.name
+        where map_layers.variable = 'mean_speed' order by height_m
+    """):
+        error = "unknown" if rmse is None else f"{rmse:.2f} m/s"
+        yield (
+            f"Map at {height} m: mean {mean:.2f} m/s ({low:.2f} to {high:.2f}); "
+            f"RMSE at left-out stations {error}"
+        )
+    shares = rows("select wpd_class, area_pct from wpd_class_areas where area_km2 > 0 order by 1")
+    if shares:
+        listed = (f"{n}: {share:.1f}%" if share >= 0.05 else f"{n}: <0.1%" for n, share in shares)
+        yield f"Area by power class at 50 m: {', '.join(listed)}"
+
+
+def _yields(rows: Query) -> Iterator[str]:
+    for name, height, low, high in rows("""
+        select turbine.name, turbine.hub_height_m, min(yield_mwh), max(yield_mwh)
+        from turbine, station_yield
+        where yield_mwh is not null
+            and (method = 'series' or station_id not in (
+                select station_id from station_yield where method = 'series'
+            ))
+        group by all
+    """):
+        yield f"Yield of {name} at {height} m, at the stations: {low:,.1f} to {high:,.1f} MWh a year"
+
+
+def _power_caveat(rows: Query) -> str:
+    if rows("select bool_and(is_rayleigh_assumed) from station_power")[0][0]:
+        return "Only mean speeds are known, so power assumes a Rayleigh distribution."
+    factor, origin = rows("select factor, origin from power_correction")[0]
+    if origin == "none":
+        return "Power comes from daily means, which understate it; see `daily_mean_correction`."
+    return f"Daily means understate power; it is corrected by a factor of {factor:.2f} ({origin})."

@@ -1,0 +1,113 @@
+"""Whole runs of the command line, from a cold output folder: python -m benchmarks.runs
+
+The real cases need the shared data. The networks are simulated, over Germany's real terrain.
+"""
+
+import argparse
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Iterator
+from datetime import date
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+import polars as pl
+import rasterio
+
+from benchmarks.measuring import PeakMemory
+
+TURBINE = (
+    '[turbine]\nname = "Nordex N100/2500"\nhub_height_m = 100\ncost = 3.5e6\nprice_per_kwh = 0.08'
+)
+
+
+def timed(label: str, *words: str | Path) -> str:
+    start = time.perf_counter()
+    command = [sys.executable, "-m", "orchestration", *map(str, words)]
+    with (
+        subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE) as process,
+        PeakMemory(process.pid) as memory,
+    ):
+        _, errors = process.communicate()
+        seconds = time.perf_counter() - start
+    if process.returncode:
+        sys.exit(f"{label} failed:\n{errors.decode()}")
+    return f"| {label} | {seconds:.2f} | {memory.gigabytes:.2f} |"
+
+
+def real_study(shared: Path) -> str:
+    """The Baden-Wuerttemberg study, with paths that hold from anywhere."""
+    text = (shared / "studies/baden-wuerttemberg/windatlas.toml").read_text(encoding="utf-8")
+    return text.replace("../..", shared.as_posix())
+
+
+def run(label: str, folder: Path, study: str) -> str:
+    (folder / "windatlas.toml").write_text(study, encoding="utf-8")
+    return timed(label, "run", folder)
+
+
+def one_kilometre(shared: Path, folder: Path) -> Iterator[str]:
+    yield timed("`--help`", "--help")
+    yield run("Baden-Wuerttemberg, 1 km", folder, real_study(shared))
+    yield timed("The same, nothing changed", "run", folder)
+    yield run("The same, a turbine added", folder, f"{real_study(shared)}\n{TURBINE}")
+
+
+def fifty_metres(shared: Path, folder: Path) -> Iterator[str]:
+    study = real_study(shared).replace("resolution_m = 1000", "resolution_m = 50")
+    yield run("Baden-Wuerttemberg, 50 m, with yield", folder, f"{study}\n{TURBINE}")
+
+
+def write_network(elevation: Path, folder: Path, stations: int, years: int) -> None:
+    random = np.random.default_rng(0)
+    with rasterio.open(elevation) as raster:
+        heights = raster.read(1, masked=True)
+        rows, columns = random.permutation(np.argwhere(~heights.mask))[:stations].T
+        longitude, latitude = map(np.array, rasterio.transform.xy(raster.transform, rows, columns))
+    ids, elevation_m = [f"simulated-{n}" for n in range(stations)], heights.data[rows, columns]
+    places = {"latitude": latitude, "longitude": longitude, "elevation_m": elevation_m}
+    pl.DataFrame({"station_id": ids, **places}).write_csv(folder / "stations.csv")
+    mean_ms = np.exp(0.07 * (latitude - 35) + elevation_m / 3000 + random.normal(0, 0.1, stations))
+    for year in range(2020 - years, 2020):
+        days = pl.date_range(date(year, 1, 1), date(year, 12, 31), eager=True)
+        weather = random.weibull(2.4, (len(days), 1)) * random.lognormal(
+            0, 0.2, (len(days), stations)
+        )
+        speeds = pl.DataFrame(np.round(weather * mean_ms, 1), ids, orient="row")
+        speeds.insert_column(0, days.alias("date")).write_csv(folder / f"wind-{year}.csv")
+
+
+def network(stations: int, years: int, shared: Path, folder: Path) -> Iterator[str]:
+    write_network(shared / "data/elevation/DEU_elv_msk.tif", folder, stations, years)
+    geography = real_study(shared).partition("[region]")[2].replace("baden_wuerttemberg", "germany")
+    source = '[[sources]]\npath = "wind-*.csv"\nstations = "stations.csv"\nunit = "m/s"'
+    label = f"Germany, 1 km, {stations:,} simulated stations, {years} years"
+    yield run(label, folder, f"is_simulated = true\n{source}\n[region]{geography}")
+
+
+CASES: dict[str, Callable[[Path, Path], Iterator[str]]] = {
+    "1km": one_kilometre,
+    "50m": fifty_metres,
+    "national": partial(network, 250, 10),
+    "century": partial(network, 250, 100),
+    "dense": partial(network, 3000, 10),
+}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--shared", type=Path, default=Path("../shared"))
+    parser.add_argument("--case", choices=CASES, action="append", help="default: all")
+    arguments = parser.parse_args()
+    print("| Run | Seconds | Peak of all processes, GB |\n|---|--:|--:|")
+    for name in arguments.case or CASES:
+        with tempfile.TemporaryDirectory() as folder:
+            for row in CASES[name](arguments.shared.resolve(), Path(folder)):
+                print(row, flush=True)
+
+
+if __name__ == "__main__":
+    main()
