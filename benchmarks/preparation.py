@@ -99,7 +99,7 @@ def break_figures(network: Network, ratio: float) -> Figures:
                 ),
             ]
         )
-    miss, before, after = np.transpose(rows)
+    miss, before, after = np.array(rows).T
     return {
         "stations": len(rows),
         "found_within_90_days": np.sum(miss <= 90),
@@ -121,7 +121,7 @@ def false_break_figures(network: Network) -> Figures:
     starts, years = np.searchsorted(months, np.arange(months[-1] + 1)), (months[-1] + 1) // 12
     day_of_month = np.arange(len(months)) - starts[months]
     near = find_neighbours(network, MIN_CORRELATION)
-    figures = {}
+    figures: Figures = {}
     for name, trials in (("real", 1), ("shuffled", 10)):
         shifts_pct = []
         for _ in range(trials):
@@ -137,8 +137,8 @@ def false_break_figures(network: Network) -> Figures:
                 if b is not None
             ]
         figures |= {
-            f"{name}_altered_pct": 100 * np.mean(np.array(shifts_pct) > 0),
-            f"{name}_mean_shift_pct": np.mean(shifts_pct),
+            f"{name}_altered_pct": float(100 * np.mean(np.array(shifts_pct) > 0)),
+            f"{name}_mean_shift_pct": float(np.mean(shifts_pct)),
             f"{name}_largest_shift_pct": np.max(shifts_pct),
         }
     return figures

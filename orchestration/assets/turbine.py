@@ -74,6 +74,11 @@ def station_yield(build: Build) -> None:
             f"{len(outside)} station(s) have no yield, since their mean speed is outside the "
             f"range of turbine.polynomial ({first_few(outside, 3)})."
         )
+    if (yields["payback_years"] < 1).any():
+        build.warn(
+            "The turbine would pay back within a year. Check that turbine.cost is for the whole "
+            "turbine, and that price_per_kwh is in the same currency, per kWh and not in cents."
+        )
     if model.daily_mean_factor == 1 and "series" in yields["method"]:
         build.warn(
             "Yields come from daily means, which at most sites understate them, often by 10 to "

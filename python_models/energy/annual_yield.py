@@ -55,7 +55,7 @@ class YieldModel:
         if self.daily_mean_factor == 1:
             power_kw = self.turbine.power_kw(speeds, air_density_kg_m3, self.density_correction)
         else:
-            mean, square, cube = (np.mean(speeds**order) for order in (1, 2, 3))
+            mean, square, cube = _first_three_powers(speeds.ravel()).mean(axis=1)
             swing = swing_ms(mean, square, cube, self.daily_mean_factor)
             tables = power_tables(self.turbine, self.density_correction)
             power_kw = tables.daily_power_kw(density, swing)(speeds)

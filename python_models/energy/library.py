@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from difflib import SequenceMatcher
 from functools import cache
 from importlib import metadata, resources
+from pathlib import Path
 
 from python_models.energy.power_curve import BETZ_LIMIT, PowerCurve, Turbine
 from python_models.errors import InputError
@@ -83,7 +84,7 @@ def _windpowerlib() -> Iterator[Entry]:
     def rows(name: str) -> Iterator[dict[str, str]]:
         # Located without importing the package, which would load pandas and requests.
         file = metadata.distribution("windpowerlib").locate_file(f"windpowerlib/oedb/{name}")
-        return csv.DictReader(file.read_text(encoding="utf-8").splitlines())
+        return csv.DictReader(Path(str(file)).read_text(encoding="utf-8").splitlines())
 
     facts = {row["turbine_type"]: row for row in rows("turbine_data.csv")}
     for row in rows("power_curves.csv"):

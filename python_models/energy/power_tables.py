@@ -86,10 +86,10 @@ class PowerTables:
     def _by_swing(self) -> FloatArray:
         """By swing, density and daily mean speed."""
         steps = -(-self._running_bins // BINS_PER_SWING_STEP)
-        edges_ms = np.arange(steps + 1) * BINS_PER_SWING_STEP * BIN_MS
+        edges_ms = np.arange(steps + 1, dtype=np.float64) * BINS_PER_SWING_STEP * BIN_MS
         running = self._by_speed[:, : steps * BINS_PER_SWING_STEP]
         power_kw = running.reshape(-1, steps, BINS_PER_SWING_STEP).mean(axis=2)
-        means_ms = (np.arange(BINS) + 0.5) * BIN_MS
+        means_ms = (np.arange(BINS, dtype=np.float64) + 0.5) * BIN_MS
         widened = [power_kw @ time_shares(means_ms, edges_ms, swing).T for swing in SWINGS_MS[1:]]
         return np.array([self._by_speed, *widened])
 

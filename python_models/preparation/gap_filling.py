@@ -21,7 +21,8 @@ def fill_gaps(
     distribution. Averaging them narrows that distribution, so the average is mapped once more.
     The mapping is learnt from the common days nearest in time, since sites change.
     """
-    filled_ms, donors_by_day = own_ms.copy(), {}
+    filled_ms = own_ms.copy()
+    donors_by_day: dict[int, tuple[int, ...]] = {}
     for donors, days in _group_by_donors(own_ms, network_ms, neighbours):
         while donors:
             rows = [donor.row for donor in donors]

@@ -98,12 +98,18 @@ class Era5File:
 def open_files(paths: Sequence[Path]) -> Iterator[Era5File]:
     """Each file, or each NetCDF member of a zip, open until the next is asked for."""
     for path in paths:
-        with path.open("rb") as file:
-            # By content: the Climate Data Store hands out zips named ".nc".
-            is_zip = file.read(2) == b"PK"
-        for label, content in _members(path) if is_zip else [(str(path), None)]:
+        for label, content in _members(path) if _is_zip(path) else [(str(path), None)]:
             with _open(path, label, content) as dataset:
                 yield Era5File(dataset, label)
+
+
+def _is_zip(path: Path) -> bool:
+    """By content, because the Climate Data Store hands out zips named ".nc"."""
+    try:
+        with path.open("rb") as file:
+            return file.read(2) == b"PK"
+    except OSError as error:
+        raise InputError(f"{path} cannot be read ({error.strerror}). Check its access.") from error
 
 
 def _members(path: Path) -> Iterator[tuple[str, bytes]]:
@@ -121,7 +127,7 @@ def _members(path: Path) -> Iterator[tuple[str, bytes]]:
                 if member.file_size > MAX_UNZIPPED_BYTES:
                     raise InputError(f"{path}: {member.filename} is over 2 GB. Unzip it first.")
                 yield f"{path} ({member.filename})", archive.read(member)
-    except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError) as error:
+    except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, OSError) as error:
         raise InputError(f"{path} cannot be unzipped ({error}). Download it again.") from error
 
 
@@ -129,7 +135,7 @@ def _members(path: Path) -> Iterator[tuple[str, bytes]]:
 def _open(path: Path, label: str, content: bytes | None) -> Iterator[netCDF4.Dataset]:
     try:
         dataset = netCDF4.Dataset(path) if content is None else netCDF4.Dataset("-", memory=content)
-    except OSError as error:
+    except (OSError, UnicodeDecodeError) as error:
         raise InputError(
             f"{label} is not a whole NetCDF file (GRIB is not read). {REQUEST}"
         ) from error

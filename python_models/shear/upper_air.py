@@ -94,7 +94,7 @@ def _sample(
     weights = row_weights[:, None, is_covered] * column_weights[None, :, is_covered]
     window = slice(rows.min(), rows.max() + 1), slice(columns.min(), columns.max() + 1)
     corners = (rows - rows.min())[:, None], (columns - columns.min())[None, :]
-    per_step = max((np.ptp(rows) + 1) * (np.ptp(columns) + 1), weights.size)
+    per_step = max(int((np.ptp(rows) + 1) * (np.ptp(columns) + 1)), weights.size)
     blocks = steps // max(1, VALUES_PER_READ // per_step)
     for block in np.unique(blocks):
         chosen = steps[blocks == block]

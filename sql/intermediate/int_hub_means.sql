@@ -6,4 +6,4 @@ with hub as (
 {{ means_at_heights(
     ref('station_means'), ref('stations'), ref('station_coverage'), 'hub', var('height_exponent')
 ) }}
-order by station_id
+order by means.station_id

@@ -8,6 +8,7 @@ import pytest
 from scipy import integrate, stats
 from scipy.interpolate import PchipInterpolator, RegularGridInterpolator
 
+from orchestration.settings.turbine import Turbine
 from python_models.errors import InputError
 from tests.studies import Atlas, failures_after, simulated_year
 
@@ -173,6 +174,21 @@ def test_without_upper_air_the_summary_says_fixed_and_a_wrong_name_is_named(atla
     assert atlas.built_rows("shear_summary", query) == [("fixed", 0.145, 0)] * 2
     with pytest.raises(InputError, match='Did you mean "Nordex N100/2500"'):
         atlas.built_rows("turbine")
+
+
+@pytest.mark.parametrize(
+    ("settings", "message"),
+    [
+        ({}, "exactly one of"),
+        ({"name": "a", "power_curve": "a.csv"}, "exactly one of"),
+        ({"name": "a", "cost": 1}, "both cost and price_per_kwh"),
+        ({"name": "a", "upkeep_per_year": 1}, "both cost and price_per_kwh"),
+        ({"name": "a", "power_unit": "W"}, "only to a power_curve"),
+    ],
+)
+def test_settings_that_would_be_ignored_are_refused(settings, message):
+    with pytest.raises(ValueError, match=message):
+        Turbine(hub_height_m=20, **settings)
 
 
 def test_real_era5_gives_konstanz_an_exponent_and_feldberg_the_fallback(atlas, shared):
