@@ -8,7 +8,7 @@ import dagster as dg
 from orchestration.deployment.metadata import asset_spec, check_result, materialisation
 from orchestration.engine.graph import Graph
 from orchestration.engine.run import Run
-from orchestration.engine.step import Step
+from orchestration.engine.step import GROUPS, Step
 from orchestration.failures import explain
 
 JOB_NAME = "update_atlas"
@@ -37,6 +37,8 @@ def _asset(declared: Step, graph: Graph) -> dg.AssetsDefinition:
         specs=[asset_spec(declared, graph)],
         check_specs=list(checks.values()),
         can_subset=True,
+        # Of the assets that are ready, those of the earliest stage go first.
+        op_tags={"dagster/priority": -list(GROUPS).index(declared.group)},
         required_resource_keys={RUN_RESOURCE},
     )
     def update(context: dg.AssetExecutionContext) -> Iterator[Any]:

@@ -127,8 +127,7 @@ class Session:
         is_forced = step.always or (self.options.prune and step.group == "ingest")
         if self.is_fresh(step) and not is_forced:
             return self.states[step.name]
-        # Assets that depend on nothing run first, long before their stage begins.
-        if not step.always and (step.group == "ingest" or self.graph.parents[step.name]):
+        if not step.always:
             self.progress.enter(step.group, GROUPS[step.group])
         self._store.forget(step.name)
         shutil.rmtree(self.project.output.asset_folder(step.name), ignore_errors=True)

@@ -8,13 +8,15 @@ import pytest
 
 from tests.studies import Atlas, simulated_year
 
+SETTINGS = 'unit = "m/s"\n[releases]\nkeep = 2'
+
 
 @pytest.fixture
 def published(once, tmp_path):
     """A private copy of a study with one release, of the year 2020."""
 
     def build(folder):
-        atlas = Atlas(folder).write_study("[releases]\nkeep = 2")
+        atlas = Atlas(folder).write_study(SETTINGS)
         atlas.write_wind("2020", simulated_year(2020))
         atlas.run().succeeded()
 
@@ -32,7 +34,7 @@ def latest_number(atlas):
 def test_nothing_changed_means_no_new_release(published):
     published.write_wind("2020", simulated_year(2020))
     assert "Nothing changed" in published.run().succeeded().out
-    published.write_study('[releases]\nkeep = 2\n[schedule]\ncron = "0 5 * * *"')
+    published.write_study(f'{SETTINGS}\n[schedule]\ncron = "0 5 * * *"')
     assert "Nothing changed" in published.run().succeeded().out
     assert release_numbers(published) == [1]
 

@@ -69,7 +69,7 @@ def test_unreadable_files_stop_the_run_unless_they_may_be_skipped(atlas, shared)
     result = atlas.write_study(source).run()
     assert result.status == 2
     assert "Traceback" not in result.err
-    for told in ("empty.csv", "is empty", "page.csv", "web page", damaged.name, "skip_unreadable"):
+    for told in ("empty.csv", "is empty", "page.csv", "HTML", damaged.name, "skip_unreadable"):
         assert told in result.err
     assert not atlas.latest.exists()
 
