@@ -11,7 +11,7 @@ import numpy as np
 
 from python_models.arrays import FloatArray
 
-_ROUNDS = 40
+_ROUNDS_PER_PREDICTOR = 10
 _SETTINGS = {
     "objective": "l2",
     "num_leaves": 2,
@@ -68,7 +68,7 @@ def fit_stumps(
     booster = lightgbm.Booster(
         settings, lightgbm.Dataset(features, target - median, params=settings)
     )
-    for _ in range(_ROUNDS):
+    for _ in range(_ROUNDS_PER_PREDICTOR * (1 + len(directions))):
         booster.update()
     *effects, offset = np.asarray(booster.predict(features, pred_contrib=True, num_threads=1)).T
     gains = booster.feature_importance("gain")

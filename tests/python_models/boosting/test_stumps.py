@@ -13,7 +13,7 @@ def test_the_curves_add_up_to_lightgbms_own_prediction():
     booster = lightgbm.train(
         {**stumps._SETTINGS, "monotone_constraints": [1, -1]},
         lightgbm.Dataset(features, target - median),
-        stumps._ROUNDS,
+        num_boost_round=30,
     )
     assert model.predict({"a": a, "b": b}, 60) == pytest.approx(median + booster.predict(features))
 
