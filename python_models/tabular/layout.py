@@ -72,7 +72,7 @@ def assemble(source: str, header: Row, cells: pl.DataFrame, lines: pl.Series, ab
         cells, lines = cells.filter(keep), lines.filter(keep)
     if cells.height and _is_units(cells.row(0)):
         titles = [
-            f"{title} ({unit.strip('()[]')})" if title and unit else title
+            f"{title} ({unit.strip('()[]')})" if title and unit and unit != "-" else title
             for title, unit in zip(titles, cells.row(0), strict=True)
         ]
         cells, lines = cells[1:], lines[1:]

@@ -38,6 +38,7 @@ def hours(start, count, step=1):
     [
         "station,date,speed\n007,2020-01-13,3.5\n0A,2020-01-13,0\n",
         "date,007,0A\n2020-01-13,3.5,0\n",
+        "date,007,0A\n,-,-\n2020-01-13,3.5,0\n",
         ",Datum,007,0A,Remarks\n0,13.01.2020,3.5,0,checked\n",
         "when;007 (m/s);0A (m/s)\n13/01/2020;3,5;0\n",
         "ID,Year,Month,Day,Wind Speed [m/s]\n007,2020,1,13,3.5\n0A,2020,1,13,0\n",
