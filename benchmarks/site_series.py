@@ -55,13 +55,15 @@ def left_out_errors(atlas: Published) -> pl.DataFrame:
         for method, values in series.items():
             errors = paired(measured, values).select(
                 rmse_ms=(predicted - observed).pow(2).mean().sqrt(),
-                spread_ratio=(predicted.std() / predicted.mean()) / (observed.std() / observed.mean()),
+                spread_ratio=(predicted.std() / predicted.mean())
+                / (observed.std() / observed.mean()),
             )
             rows.append({"station_id": station_id, "method": method, **errors.row(0, named=True)})
     return pl.DataFrame(rows).drop_nulls()
 
 
 def summary(errors: pl.DataFrame) -> pl.DataFrame:
+    """Each method beside IDW, on the stations where that method has an answer."""
     idw = errors.filter(method="idw").select("station_id", idw_ms="rmse_ms")
     return (
         errors.join(idw, on="station_id")
@@ -69,6 +71,7 @@ def summary(errors: pl.DataFrame) -> pl.DataFrame:
         .agg(
             stations=pl.len(),
             mean_rmse_ms=pl.col("rmse_ms").mean().round(2),
+            idw_there_ms=pl.col("idw_ms").mean().round(2),
             beats_idw_at=(pl.col("rmse_ms") < pl.col("idw_ms")).sum(),
             median_spread_ratio=pl.col("spread_ratio").median().round(2),
         )
@@ -86,9 +89,7 @@ def main() -> None:
         errors = left_out_errors(
             Published(release, connection, find_study_file(arguments.study), output)
         )
-    in_hull = errors.join(errors.filter(method="tin"), on="station_id", how="semi")
-    print("All stations", summary(errors.filter(pl.col("method") != "tin")), sep="\n")
-    print("Stations inside the hull of the others", summary(in_hull), sep="\n")
+    print(summary(errors).write_csv(), end="")
 
 
 if __name__ == "__main__":

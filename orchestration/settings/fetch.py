@@ -15,7 +15,9 @@ _ADDRESS = re.compile(r"https?://([\w-]+(\.[\w-]+)*|\[[\da-fA-F:]+\])(:\d{1,5})?
 
 def _web_address(text: str) -> str:
     if not (text.isascii() and text.isprintable() and _ADDRESS.fullmatch(text)):
-        raise ValueError("give an address such as https://mirror.example.org/data, with no password")
+        raise ValueError(
+            "give an address such as https://mirror.example.org/data, with no password"
+        )
     return text.rstrip("/")
 
 

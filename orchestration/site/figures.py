@@ -75,6 +75,11 @@ def caveats(atlas: Published, wind: WindModel, height_m: float) -> list[str]:
         notes.append(
             f"Power and yield come from daily means, corrected by a factor of {factor:.3g}."
         )
+    if (elevation_m := wind.design.network.assumed.get(ELEVATION)) is not None:
+        notes.append(
+            "The study has no elevation raster, so hills and valleys are unknown to it, and air "
+            f"density is that over ground at {elevation_m:.0f} m."
+        )
     sensor_m = atlas.read(
         "select median(sensor_height_m) from stations join station_coverage using (station_id) "
         "where is_included"

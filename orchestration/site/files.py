@@ -18,6 +18,7 @@ from python_models.site.wasp_tab import wind_climate_tab
 _TIME_COLUMN = {"daily": "date", "hourly": "time_utc"}
 _TIMES = {"daily": "days", "hourly": "hours"}
 _DAYS_FOR_ALL_SEASONS = 330
+_SMOOTHER = "An interpolated series is smoother than a measured one, and so holds less power."
 
 
 def write_series(
@@ -57,7 +58,7 @@ def write_series(
             )
             file.write(text)
             count += rows.height
-    return [*notes, f"Wrote {count:,} {_TIMES[step]} ({', '.join(methods)}) to {path}."]
+    return [*notes, _SMOOTHER, f"Wrote {count:,} {_TIMES[step]} ({', '.join(methods)}) to {path}."]
 
 
 def write_tab(
@@ -100,7 +101,11 @@ def write_tab(
         notes.append(f"The .tab file rests on {days.n_unique()} days, too few for a climate.")
     if (known := series["direction_deg"].count() / series.height) < 0.8:
         notes.append(f"Only {known:.0%} of the .tab file's {_TIMES[step]} have a direction.")
-    return [*notes, f"Wrote the wind climate of {series.height:,} {_TIMES[step]} to {path}."]
+    return [
+        *notes,
+        _SMOOTHER,
+        f"Wrote the wind climate of {series.height:,} {_TIMES[step]} to {path}.",
+    ]
 
 
 @contextmanager

@@ -70,11 +70,14 @@ _HOURLY = f"""
         hours.speed_ms,
         hours.level_m as sensor_height_m,
         coalesce(fitted.exponent, $exponent) as exponent,
-        hours.speed_10m_ms / long_term.mean_ms as relative_speed,
+        -- The chosen level's own ups and downs, in a record as windy as it was near 10 m.
+        hours.speed_ms / avg(hours.speed_ms) over same_level
+            * avg(hours.speed_10m_ms) over same_level / long_term.mean_ms as relative_speed,
         hours.direction_deg
     from hours
     left join ({_FITTED}) as fitted on hours.station_id = fitted.station_id
     left join long_term on hours.station_id = long_term.station_id
+    window same_level as (partition by hours.station_id, hours.level_m)
 """
 _QUERIES = {"daily": _DAILY, "hourly": _HOURLY}
 

@@ -63,6 +63,8 @@ def read_sites(path: Path) -> list[Site]:
 def km_outside(grid: Grid, latitude: float, longitude: float) -> float:
     """0 in the region. Measured on the ellipsoid, since a projection fails far from its area."""
     position = np.ravel(grid.project([latitude], [longitude]))
+    if grid.contains(*position):
+        return 0
     if not np.isfinite(position).all():
         position = np.ravel(grid.boundary.centroid.coords)
     nearest = shapely.shortest_line(grid.boundary, shapely.Point(position)).coords[0]

@@ -48,7 +48,9 @@ def test_init_fetch_and_run_against_unreliable_servers(tmp_path, mirror):
     atlas.run().succeeded()
     assert mirror.requests == []
     assert {path.name for path in atlas.folder.iterdir()} == {"windatlas.toml", "region.geojson"}
-    means = dict(atlas.rows("select station_id, mean_ms from station_statistics where height_m = 10"))
+    means = dict(
+        atlas.rows("select station_id, mean_ms from station_statistics where height_m = 10")
+    )
     assert len(means) == 18
     mean = tenths(201).mean() / 10
     # The recent DWD file holds other values, and loses to the historical one.
@@ -64,7 +66,9 @@ def test_init_fetch_and_run_against_unreliable_servers(tmp_path, mirror):
     for latitude, longitude, is_sea in [(49.99, 8.01, False), (50.2, 7.8, True)]:
         place = ["--lat", latitude, "--lon", longitude]
         ground = re.search(r"elevation (\d+) m", atlas.command("site", *place).succeeded().out)
-        assert int(ground[1]) == pytest.approx(0 if is_sea else ground_m(latitude, longitude), abs=3)
+        assert int(ground[1]) == pytest.approx(
+            0 if is_sea else ground_m(latitude, longitude), abs=3
+        )
 
 
 def test_an_incomplete_download_exits_2_and_keeps_the_rest(tmp_path, mirror):

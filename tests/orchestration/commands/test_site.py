@@ -124,7 +124,9 @@ def test_at_a_mast_the_series_follows_its_fitted_profile(demo, tmp_path):
 
 
 def test_a_mast_that_is_in_the_study_is_left_out_of_its_own_scores(demo, tmp_path):
-    query = "select time_utc, sensor_height_m, speed_ms from hourly_wind where station_id = 'sim-01'"
+    query = (
+        "select time_utc, sensor_height_m, speed_ms from hourly_wind where station_id = 'sim-01'"
+    )
     mast = write_mast(tmp_path / "mast.csv", demo, query)
     answer = ask(demo, *position(demo, "sim-01"), "--validate", mast)
     rmse = {(score["step"], score["method"]): score["rmse_ms"] for score in answer["validation"]}
@@ -167,7 +169,10 @@ def test_ireland_left_out_matches_the_reference(shared, ireland, tmp_path):
         (["--lat", 120, "--lon", 30], "swapped?"),
         (["--lat", "53,2", "--lon", -8], "decimal point"),
         (["--lat", 53.2], "either --lat and --lon"),
-        (["--lat", 51.6, "--lon", -9.3, "--series", "x.csv", "--method", "tin"], "outside the hull"),
+        (
+            ["--lat", 51.6, "--lon", -9.3, "--series", "x.csv", "--method", "tin"],
+            "outside the hull",
+        ),
         ([*INLAND, "--series", "x.csv", "--step", "hourly"], "No station has hourly values"),
         ([*INLAND, "--tab", "x.tab"], "needs wind direction"),
         ([*INLAND, "--method", "tin"], "needs --series or --tab"),

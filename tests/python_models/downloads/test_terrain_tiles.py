@@ -77,7 +77,9 @@ def test_land_does_not_turn_into_sea(mirror, fetch_from, folder):
 
 def test_a_wrong_address_is_not_a_world_of_sea(mirror, fetch_from, folder):
     addresses = mirror.addresses | {"copernicus_90m": f"{mirror.url}/wrong"}
-    (failure,) = fetch_from(box=IN_ONE_TILE, resolution_m=1000, addresses=addresses)["elevation"].failed
+    (failure,) = fetch_from(box=IN_ONE_TILE, resolution_m=1000, addresses=addresses)[
+        "elevation"
+    ].failed
     assert "fetch.addresses" in failure
     assert not list(folder.glob("elevation/*"))
 
