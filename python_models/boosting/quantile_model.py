@@ -17,7 +17,8 @@ from python_models.interpolation.interface import interleaved_folds
 from python_models.places import Places
 
 MIN_STATIONS = 10
-_MAX_FOLDS = 50
+_ONE_AT_A_TIME_UP_TO = 60
+_GROUPS = 10
 
 
 class Importance(NamedTuple):
@@ -92,10 +93,11 @@ def left_out_targets(
     """Per view, each station's targets from a model that was selected and fitted without it.
 
     A view is the stations again with other terrain values. Stations are left out one at a time,
-    or in 50 groups where there are more.
+    or in groups where they are many.
     """
     predicted = np.empty((len(views), *targets.shape))
-    for rows in interleaved_folds(stations, _MAX_FOLDS):
+    folds = len(stations) if len(stations) <= _ONE_AT_A_TIME_UP_TO else _GROUPS
+    for rows in interleaved_folds(stations, folds):
         others = np.delete(np.arange(len(stations)), rows)
         model = QuantileModel.fit(stations.take(others), names, targets[:, others])
         for of_view, view in zip(predicted, views, strict=True):
