@@ -1,0 +1,45 @@
+"""Where exported files go, and what each says about its origin."""
+
+import re
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from python_models.errors import InputError
+
+
+@dataclass
+class Destination:
+    """A folder for one release's exports. `about` is what a reader of the files must be told."""
+
+    folder: Path
+    title: str
+    is_simulated: bool
+    about: list[str]
+    written: list[Path] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+    @contextmanager
+    def file(self, name: str) -> Iterator[Path]:
+        """Yield a path to write. It takes the place of an earlier export only when it is whole."""
+        # Files get passed on singly, so each one's name carries the label.
+        label = "simulated_" if self.is_simulated else ""
+        target = self.folder / (label + re.sub(r"[^\w.-]", "_", name))
+        try:
+            self.folder.mkdir(parents=True, exist_ok=True)
+            with tempfile.TemporaryDirectory(dir=self.folder, prefix=".") as scratch:
+                draft = Path(scratch) / target.name
+                yield draft
+                draft.replace(target)
+        except OSError as error:
+            raise InputError(
+                f"Cannot write {target}: {error.strerror or error}. Close any program that has it "
+                "open, and check that the folder is writable and the disk not full."
+            ) from error
+        self.written.append(target)
+
+    def write_about(self) -> None:
+        with self.file("about.txt") as path:
+            path.write_text("\n\n".join([self.title, *self.about]) + "\n", encoding="utf-8")

@@ -1,0 +1,56 @@
+"""What must travel with the figures wherever they go: what power rests on, and whose data it is."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import polars as pl
+
+SIMULATED = "Simulated data. These are not observations, and say nothing about any real place."
+
+Query = Callable[[str], pl.DataFrame]
+
+
+class PowerBasis(NamedTuple):
+    """The caveat on power and energy, in one line and in full."""
+
+    brief: str
+    full: str
+
+
+def power_basis(query: Query) -> PowerBasis:
+    factor, origin, measured = query(
+        "select factor, origin, measured_factor from power_correction"
+    ).row(0)
+    assumed_share = query("select avg(is_rayleigh_assumed::integer) from station_power").item()
+    if assumed_share == 1:
+        return PowerBasis(
+            "Power rests on an assumed spread of speeds (Rayleigh).",
+            "Only long-term mean speeds were given, so power and energy assume that speeds "
+            "follow a Rayleigh distribution. The real spread may give clearly more or less.",
+        )
+    why = "Power grows with the cube of speed, so daily means understate it."
+    if origin != "none":
+        source = "measured in the hourly records" if origin == "measured" else "set in the study"
+        return PowerBasis(
+            f"Daily means understate power; corrected by a factor of {factor:.2f}.",
+            f"{why} Power and energy here allow for that with one factor, {factor:.2f}, {source}. "
+            "The true factor differs from place to place.",
+        )
+    size = (
+        f"The hourly records here hold {measured:.2f} times the power of their daily means."
+        if measured
+        else "Hourly records elsewhere hold 1.2 to 1.4 times as much, and more in mountains."
+    )
+    return PowerBasis(
+        "From daily means, which understate power and energy.",
+        f"{why} {size} No figure here is corrected for that.",
+    )
+
+
+def data_credits(query: Query) -> list[str]:
+    """The wording that the providers of the observations and the terrain ask for."""
+    found = query(
+        "select credit from source_files where status != 'skipped' "
+        "union select credit from download_credits order by credit"
+    )
+    return found["credit"].drop_nulls().to_list()
