@@ -1,0 +1,111 @@
+"""How each mapped quantity is named, rounded and coloured. Darker always means more wind."""
+
+from dataclasses import dataclass, replace
+
+
+@dataclass(frozen=True)
+class Quantity:
+    """`colours` names a perceptually uniform, colour-blind safe Matplotlib colour map."""
+
+    label: str
+    unit: str
+    decimals: int
+    colours: str
+    group: str
+    meaning: str
+    is_power: bool = False
+    display_factor: float = 1
+
+
+_SPEED = Quantity("Mean wind speed", "m/s", 2, "viridis_r", "Wind", "The long-term average.")
+_POWER = Quantity(
+    "Power density",
+    "W/m²",
+    1,
+    "magma_r",
+    "Wind",
+    "The wind's average power through a square metre of rotor.",
+    is_power=True,
+)
+_SHAPE = Quantity("", "", 2, "cividis_r", "Distribution", "")
+_ENERGY = replace(_POWER, group="Turbine")
+
+
+def _bound(of: Quantity, end: str, side: str) -> Quantity:
+    meaning = f"There is about one chance in ten that the true value is {side}."
+    return replace(of, label=f"{of.label}, {end} estimate", group="Uncertainty", meaning=meaning)
+
+
+# In the order of the page's menu.
+QUANTITIES = {
+    "mean_speed": _SPEED,
+    "wpd": _POWER,
+    "wpd_class": replace(
+        _POWER, label="Power class", unit="", decimals=0, meaning="Power density in seven steps."
+    ),
+    "yield": replace(
+        _ENERGY,
+        label="Annual yield",
+        unit="MWh",
+        decimals=2,
+        meaning="One turbine's energy in an average year, after losses.",
+    ),
+    "capacity_factor": replace(
+        _ENERGY,
+        label="Capacity factor",
+        unit="%",
+        display_factor=100,
+        meaning="The yield as a share of a year at full power.",
+    ),
+    "payback": replace(
+        _ENERGY,
+        label="Simple payback",
+        unit="years",
+        colours="magma",
+        meaning="Cost over yearly income less upkeep, without interest.",
+    ),
+    "mean_speed_p10": _bound(_SPEED, "low", "lower"),
+    "mean_speed_p90": _bound(_SPEED, "high", "higher"),
+    "wpd_p10": _bound(_POWER, "low", "lower"),
+    "wpd_p90": _bound(_POWER, "high", "higher"),
+    "extrapolation": replace(
+        _SHAPE,
+        label="Extrapolation",
+        group="Uncertainty",
+        meaning="Above 1, a place is far from the stations or its terrain is unlike theirs.",
+    ),
+    "median_speed": replace(
+        _SPEED,
+        label="Median wind speed",
+        group="Distribution",
+        meaning="Half of all days exceed it.",
+    ),
+    "iqr": replace(
+        _SHAPE,
+        label="Interquartile range",
+        unit="m/s",
+        meaning="The spread of the middle half of all days.",
+    ),
+    "weibull_c": replace(
+        _SPEED, label="Weibull scale c", group="Distribution", meaning="Exceeded 37% of the time."
+    ),
+    "weibull_k": replace(_SHAPE, label="Weibull shape k", meaning="Higher is steadier."),
+    "bowley_skewness": replace(
+        _SHAPE,
+        label="Bowley skewness",
+        decimals=3,
+        meaning="Above 0, windy days stray further from the median than calm days do.",
+    ),
+    "sachs_kurtosis": replace(
+        _SHAPE,
+        label="Sachs kurtosis",
+        decimals=3,
+        meaning="Below the 0.263 of a normal distribution, the tails are heavier.",
+    ),
+}
+
+
+def quantity_of(variable: str, unit: str) -> Quantity:
+    """Also for a map that is not listed here, so that a new one shows without further work."""
+    label = variable.replace("_", " ").capitalize()
+    return QUANTITIES.get(variable) or replace(_SHAPE, label=label, unit=unit, group="Other")

@@ -1,0 +1,103 @@
+// The embedded maps: looking values up and painting them.
+// Leaflet works in the grid's own metres here: a point's lng is its easting, its lat its northing.
+"use strict";
+
+class Grids {
+  constructor(description) {
+    Object.assign(this, description);
+    this.bounds = L.latLngBounds([this.south, this.west], [this.north, this.east]);
+    this.unpacked = new Map();
+  }
+
+  of(variable) {
+    return this.layers.filter((layer) => layer.variable === variable);
+  }
+
+  find(variable, height) {
+    return this.of(variable).find((layer) => layer.height === height);
+  }
+
+  nearest(variable, height) {
+    const apart = (layer) => Math.abs(layer.height - height);
+    return this.of(variable).sort((a, b) => apart(a) - apart(b))[0];
+  }
+
+  values(layer) {
+    if (!this.unpacked.has(layer)) {
+      this.unpacked.set(layer, unpackCells(layer.cells, this.rows * this.columns));
+    }
+    return this.unpacked.get(layer);
+  }
+
+  /** The index of the cell that holds a point, or -1. */
+  cellAt(easting, northing) {
+    const column = Math.floor(((easting - this.west) / (this.east - this.west)) * this.columns);
+    const row = Math.floor(((this.north - northing) / (this.north - this.south)) * this.rows);
+    const isInside = column >= 0 && column < this.columns && row >= 0 && row < this.rows;
+    return isInside ? row * this.columns + column : -1;
+  }
+
+  async valueAt(layer, point) {
+    return layer ? ((await this.values(layer))[this.cellAt(point.lng, point.lat)] ?? NaN) : NaN;
+  }
+
+  /** Latitude and longitude of a point on the grid, between those of a lattice of known points. */
+  degreesAt(point) {
+    const last = this.latitudes.length - 1;
+    const across = ((point.lng - this.west) / (this.east - this.west)) * last;
+    const down = ((this.north - point.lat) / (this.north - this.south)) * last;
+    const [column, row] = [across, down].map((at) => Math.min(Math.floor(at), last - 1));
+    const between = (a, b, share) => a + (b - a) * share;
+    const along = (line) => between(line[column], line[column + 1], across - column);
+    const at = (lattice) => between(along(lattice[row]), along(lattice[row + 1]), down - row);
+    return [at(this.latitudes), ((at(this.longitudes) + 540) % 360) - 180];
+  }
+
+  /** A layer as an image with one pixel per cell. */
+  async picture(layer) {
+    const values = await this.values(layer);
+    const rgba = (hex) => [1, 3, 5].map((at) => parseInt(hex.slice(at, at + 2), 16)).concat(255);
+    const colours = layer.colours.map(rgba);
+    const never = rgba(this.neverColour);
+    const [low, high] = [layer.ticks[0], layer.ticks.at(-1)];
+    const image = new ImageData(this.columns, this.rows);
+    values.forEach((value, cell) => {
+      if (Number.isNaN(value)) return;
+      const shade = Math.floor(((value - low) / (high - low)) * colours.length);
+      const colour = colours[Math.max(0, Math.min(shade, colours.length - 1))];
+      image.data.set(value === Infinity ? never : colour, 4 * cell);
+    });
+    const canvas = element("canvas", { width: this.columns, height: this.rows });
+    canvas.getContext("2d").putImageData(image, 0, 0);
+    return canvas.toDataURL();
+  }
+}
+
+/** Dots or hatching over some cells. Each mark is dark beside light, to show on any colour. */
+const Texture = L.GridLayer.extend({
+  initialize(grids, isMarked, isInk) {
+    L.setOptions(this, { bounds: grids.bounds, pane: "textures", minZoom: -30, maxZoom: 30 });
+    Object.assign(this, { grids, isMarked, isInk });
+  },
+
+  createTile(tile) {
+    const side = this.getTileSize().x;
+    const corner = this._map.unproject([tile.x * side, tile.y * side], tile.z);
+    const metres = 1 / L.CRS.Simple.scale(tile.z);
+    const image = new ImageData(side, side);
+    for (let y = 0; y < side; y++) {
+      for (let x = 0; x < side; x++) {
+        const grey = this.isInk(x, y) ? 20 : this.isInk(x + 7, y) ? 255 : -1;
+        if (grey < 0) continue;
+        const cell = this.grids.cellAt(corner.lng + x * metres, corner.lat - y * metres);
+        if (this.isMarked(cell)) image.data.set([grey, grey, grey, 220], 4 * (y * side + x));
+      }
+    }
+    const canvas = element("canvas", { width: side, height: side });
+    canvas.getContext("2d").putImageData(image, 0, 0);
+    return canvas;
+  },
+});
+
+const hatching = (x, y) => (x + y) % 8 === 0;
+const dots = (x, y) => x % 8 < 2 && y % 8 < 2;

@@ -1,0 +1,169 @@
+"""The demo's report, used in a real browser."""
+
+import io
+import re
+
+import numpy as np
+import pytest
+import rasterio
+import rasterio.warp
+from matplotlib import colormaps
+from PIL import Image
+from playwright.sync_api import expect
+
+expect.set_options(timeout=30_000)
+
+
+@pytest.fixture
+def page(open_report, demo_release):
+    return open_report(demo_release / "report.html")
+
+
+def show(page, variable, height_m):
+    page.select_option("#layer", variable)
+    if page.is_enabled("#height"):
+        page.select_option("#height", str(height_m))
+    expect(page.locator("#map")).to_have_attribute("data-layer", f"{variable}_{height_m}m")
+
+
+def on_screen(page, raster, row, column):
+    """The middle of a cell, found from where the picture lies and not by asking the script."""
+    page.locator("#map").scroll_into_view_if_needed()
+    box = page.locator(".leaflet-image-layer").bounding_box()
+    return (
+        box["x"] + box["width"] * (column + 0.5) / raster.width,
+        box["y"] + box["height"] * (row + 0.5) / raster.height,
+    )
+
+
+def some_cells(raster, count):
+    rows, columns = np.nonzero(raster.read_masks(1))
+    chosen = np.random.default_rng(1).choice(len(rows), count)
+    return list(zip(rows[chosen].tolist(), columns[chosen].tolist(), strict=True))
+
+
+@pytest.mark.parametrize(
+    ("variable", "height_m", "text"),
+    [
+        ("mean_speed", 10, "{:.2f} m/s"),
+        ("wpd", 50, "{:,.1f} W/m²"),
+        ("wpd_class", 50, "Class {:.0f},"),
+        ("yield", 100, "{:,.0f} MWh"),
+        ("capacity_factor", 100, "{:.1%}"),
+    ],
+)
+def test_a_click_shows_the_geotiffs_value_and_position(
+    page, demo_release, variable, height_m, text
+):
+    show(page, variable, height_m)
+    page.uncheck("#show-stations")
+    with rasterio.open(demo_release / "maps" / f"{variable}_{height_m}m.tif") as raster:
+        values = raster.read(1)
+        for row, column in some_cells(raster, 3):
+            page.mouse.click(*on_screen(page, raster, row, column))
+            expect(page.locator("#value")).to_contain_text(text.format(values[row, column]))
+        easting, northing = raster.xy(row, column)
+        [longitude], [latitude] = rasterio.warp.transform(raster.crs, 4326, [easting], [northing])
+        north, west = re.fullmatch(r"(.*)° N, (.*)° W", page.inner_text("#panel h3")).groups()
+        assert (float(north), -float(west)) == pytest.approx((latitude, longitude), abs=0.004)
+
+        page.mouse.click(*on_screen(page, raster, raster.height - 1, raster.width - 1))
+        expect(page.locator("#panel h3")).to_have_text("No value here")
+
+
+def test_cells_are_painted_in_the_legends_colour(page, demo_release):
+    show(page, "mean_speed", 50)
+    page.uncheck("#show-stations")
+    ticks = [float(label.strip("≤≥")) for label in page.locator(".ramp span").all_inner_texts()]
+    with rasterio.open(demo_release / "maps" / "mean_speed_50m.tif") as raster:
+        values, cells = raster.read(1), some_cells(raster, 15)
+        points = [on_screen(page, raster, *cell) for cell in cells]
+    screen = Image.open(io.BytesIO(page.screenshot())).convert("RGB")
+    shares = np.interp([values[cell] for cell in cells], [ticks[0], ticks[-1]], [0, 1])
+    painted = np.array([screen.getpixel((int(x), int(y))) for x, y in points])
+    misses = np.abs(painted - 255 * colormaps["viridis_r"](shares)[:, :3]).max(axis=1)
+    assert np.sum(misses > 12) <= 1  # one may lie under the coastline
+
+
+def test_every_map_can_be_chosen_and_has_its_own_picture(page, demo_release):
+    pictures = set()
+    paths = sorted((demo_release / "maps").glob("*.tif"))
+    for path in paths:
+        variable, height = path.stem.rsplit("_", 1)
+        show(page, variable, int(height.removesuffix("m")))
+        assert f"at {height.removesuffix('m')} m" in page.inner_text("#legend")
+        pictures.add(page.get_attribute(".leaflet-image-layer", "src"))
+    assert len(pictures) > 0.8 * len(paths)  # shape measures may not change with height
+
+
+@pytest.mark.parametrize("switch", ["uncertain", "extrapolated"])
+def test_an_overlay_marks_some_of_the_map(page, switch):
+    page.check(f"#show-{switch}")
+    expect(page.locator(f"#{switch}-key")).to_be_visible()
+    expect(page.locator(".leaflet-textures-pane canvas").first).to_be_attached()
+    inked = page.locator(".leaflet-textures-pane canvas").evaluate_all(
+        """tiles => tiles.reduce((sum, tile) => sum + tile.getContext("2d")
+            .getImageData(0, 0, 256, 256).data.filter((v, at) => at % 4 == 3 && v).length, 0)"""
+    )
+    assert 300 < inked < 20_000
+    page.uncheck(f"#show-{switch}")
+    expect(page.locator(".leaflet-textures-pane canvas")).to_have_count(0)
+
+
+def test_clicking_a_station_shows_its_record(page, demo, demo_release):
+    show(page, "mean_speed", 50)
+    stations = demo.rows(
+        "select name, longitude, latitude, coalesce(exclusion_reason, printf('%.2f', mean_ms)) "
+        "from stations join station_coverage using (station_id) "
+        "left join (from station_statistics where height_m = 50) using (station_id) "
+        "where station_id in ('sim-03', 'sim-21')"
+    )
+    assert len(stations) == 2
+    with rasterio.open(demo_release / "maps" / "mean_speed_50m.tif") as raster:
+        for name, longitude, latitude, fact in stations:
+            [east], [north] = rasterio.warp.transform(4326, raster.crs, [longitude], [latitude])
+            row = (raster.bounds.top - north) / raster.res[1]
+            column = (east - raster.bounds.left) / raster.res[0]
+            page.mouse.click(*on_screen(page, raster, row - 0.5, column - 0.5))
+            expect(page.locator("#panel h3")).to_have_text(name)
+            expect(page.locator("#panel")).to_contain_text(fact)
+
+
+def test_the_page_states_the_warehouses_figures_and_their_limits(page, demo):
+    [(area_km2,)] = demo.rows("select sum(area_km2) from wpd_class_areas where wpd_class >= 3")
+    assert f"{area_km2:,.0f}\xa0km²" in page.inner_text(".lead")
+    [(cell_ms,)] = demo.rows(
+        "select rmse from cv_cell_scores where variable = 'mean_speed_10m' and method = 'auto'"
+    )
+    assert f"{cell_ms:.2f}\xa0m/s" in page.inner_text("#map-error")
+    assert "Simulated data" in page.inner_text(".simulated")
+    for part in ("summary", "atlas", "accuracy", "energy", "records"):
+        assert re.search("daily means.*understate", page.text_content(f"#{part}"), re.I), part
+
+
+def test_every_figure_is_in_the_page_and_a_png_file(page, demo_release):
+    charts = {
+        *("coverage", "annual_wind", "seasonal_wind", "diurnal_wind", "histograms", "wind_roses"),
+        *("elevation", "method_ranking", "observed_predicted", "variogram", "predictor_importance"),
+        *("power_curve", "station_yield", "station_payback", "map_mean_speed_50m"),
+    }
+    decoded = "all => all.filter(f => f.querySelector('img').naturalWidth).map(f => f.id)"
+    assert set(page.locator("figure").evaluate_all(decoded)) == charts
+    files = {path.stem for path in (demo_release / "figures").glob("*.png")}
+    assert files >= charts | {"map_wpd_50m", "map_wpd_class_50m", "map_yield_100m"}
+
+
+def test_a_phone_needs_no_sideways_scrolling(open_report, demo_release):
+    page = open_report(demo_release / "report.html", width=340)
+    show(page, "wpd_class", 50)
+    page.locator("details").evaluate_all("all => all.forEach(list => list.open = true)")
+    assert page.evaluate("document.documentElement.scrollWidth") == 340
+
+
+def test_paper_and_readers_without_scripts_get_a_still_map(page, open_report, demo_release):
+    expect(page.locator("#map_mean_speed_50m")).to_be_hidden()
+    page.emulate_media(media="print")
+    without_scripts = open_report(demo_release / "report.html", java_script_enabled=False)
+    for view in (page, without_scripts):
+        expect(view.locator("#map_mean_speed_50m")).to_be_visible()
+        expect(view.locator("#map")).to_be_hidden()
