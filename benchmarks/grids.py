@@ -60,7 +60,10 @@ def open_terrain(folder: Path, grid: Grid, cache: Path | None) -> Terrain:
 def fit_model(terrain: Terrain) -> WindModel:
     random = np.random.default_rng(1)
     west, south, east, north = terrain.grid.boundary.bounds
-    position = random.uniform([west, south], [east, north], (STATION_COUNT, 2)).T
+    position = (
+        random.uniform(west, east, STATION_COUNT),
+        random.uniform(south, north, STATION_COUNT),
+    )
     site, cell = terrain.at_sites(*position, PREDICTORS), terrain.at_cells(*position, PREDICTORS)
     mean_ms = 3.5 * np.exp(
         site.predictors["relative_elevation_1000m"] / 500

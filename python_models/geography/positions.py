@@ -18,7 +18,7 @@ _NAMED_AT_MOST = 8
 
 def name_stations(station_ids: Sequence[str], chosen: BoolArray) -> str:
     """The first few chosen stations, for a message."""
-    names = [station_ids[row] for row in np.flatnonzero(chosen)]
+    names = [station_ids[row] for row in np.flatnonzero(chosen).tolist()]
     more = len(names) - _NAMED_AT_MOST
     return ", ".join(names[:_NAMED_AT_MOST]) + (f" and {more} more" if more > 0 else "")
 

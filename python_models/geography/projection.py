@@ -36,7 +36,8 @@ def distance_km(
 ) -> FloatArray:
     """Distance on the ellipsoid. NaN for a latitude beyond the poles."""
     ends = np.broadcast_arrays(longitude, latitude, to_longitude, to_latitude)
-    metres = _ELLIPSOID.inv(*(end.ravel().tolist() for end in ends))[2]
+    east, north, to_east, to_north = (end.ravel().tolist() for end in ends)
+    metres = _ELLIPSOID.inv(east, north, to_east, to_north)[2]
     return np.reshape(metres, ends[0].shape) / 1000
 
 

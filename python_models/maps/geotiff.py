@@ -58,24 +58,20 @@ def write_geotiff(
     path = folder / f"{layer.name}.tif"
     plain = store.folder / path.name  # GDAL makes a COG only as a copy of another file
     title = title_of(layer) + (" (simulated data)" if is_simulated else "")
-    about = layer.variable, layer.height_m, layer.unit, layer.method, title
-    tags = dict(zip(("variable", "height_m", "unit", "method", "title"), about, strict=True))
-    tags["is_simulated"] = str(is_simulated).lower()
+    tags = {
+        "title": title,
+        "variable": layer.variable,
+        "height_m": layer.height_m,
+        "unit": layer.unit,
+        "method": layer.method,
+        "is_simulated": str(is_simulated).lower(),
+    }
     unwritten = OSError(errno.EIO, "Not written whole; most likely the disk is full", str(path))
     try:
         region_cells, valid_cells, can_average = _write_plain(
             plain, layer, grid, tiles, store, tags
         )
-        rasterio.shutil.copy(
-            plain,
-            path,
-            driver="COG",
-            compress="deflate",  # every GIS reads it; higher levels gain little on floats
-            level=1,
-            predictor="yes",
-            overview_resampling="average" if can_average else "nearest",
-            bigtiff="if_safer",
-        )
+        _copy_as_cog(plain, path, "average" if can_average else "nearest")
         # GDAL keeps quiet about a write that fails while it closes a file.
         values, written_cells, infinite_cells = _measure(path)
     except (RasterioIOError, CPLE_BaseError) as error:
@@ -84,8 +80,21 @@ def write_geotiff(
         raise unwritten
     plain.unlink()
     nodata_cells = region_cells - valid_cells
-    counts = valid_cells, infinite_cells, nodata_cells, 100 * nodata_cells / region_cells
-    return MapSummary(layer.name, *about, *values, *counts)
+    return MapSummary(
+        layer.name,
+        layer.variable,
+        layer.height_m,
+        layer.unit,
+        layer.method,
+        title,
+        min_value=values[0],
+        mean_value=values[1],
+        max_value=values[2],
+        valid_cells=valid_cells,
+        infinite_cells=infinite_cells,
+        nodata_cells=nodata_cells,
+        nodata_pct=100 * nodata_cells / region_cells,
+    )
 
 
 def _write_plain(
@@ -130,6 +139,21 @@ def _write_plain(
             valid_cells += int(np.count_nonzero(cells != nodata))
             can_average &= not np.isinf(values).any()
     return region_cells, valid_cells, can_average
+
+
+def _copy_as_cog(source: Path, target: Path, overview_resampling: str) -> None:
+    # Compressing the temporary overviews as well would take nearly a third of the time.
+    with rasterio.Env(COG_TMP_COMPRESSION="NONE"):
+        rasterio.shutil.copy(
+            source,
+            target,
+            driver="COG",
+            compress="deflate",  # every GIS reads it; higher levels gain little on floats
+            level=1,
+            predictor="yes",
+            overview_resampling=overview_resampling,
+            bigtiff="if_safer",
+        )
 
 
 def _measure(path: Path) -> tuple[tuple[float | None, float | None, float | None], int, int]:

@@ -6,7 +6,6 @@ from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager
 from dataclasses import replace
-from functools import partial
 from itertools import islice
 
 from threadpoolctl import threadpool_limits
@@ -55,7 +54,7 @@ def _threads(job: TileJob) -> Iterator[Workers]:
     count = thread_count()
     # The tiles already fill the cores; threads inside BLAS would only fight over them.
     with threadpool_limits(1, user_api="blas"), ThreadPoolExecutor(count) as pool:
-        yield partial(pool.submit, compute_tile, job), lambda: count + 1
+        yield lambda tile: pool.submit(compute_tile, job, tile), lambda: count + 1
 
 
 @contextmanager
@@ -84,7 +83,7 @@ def _cluster(job: TileJob, address: str) -> Iterator[Workers]:
         executor = client.get_executor(pure=False)
         try:
             yield (
-                partial(executor.submit, _compute_on_worker, shared_job),
+                lambda tile: executor.submit(_compute_on_worker, shared_job, tile),
                 lambda: 2 * max(sum(client.nthreads().values()), 1),
             )
         except (InputError, ImportError, KilledWorker) as error:

@@ -60,17 +60,17 @@ class LandCover:
 
     def __call__(self, file: RasterFile, pixels: np.ma.MaskedArray) -> NDArray[np.float32]:
         codes, lengths = np.array(self.roughness_m).T
-        has_class = ~np.ma.getmaskarray(pixels) & ~np.isnan(pixels.data)
-        if pixels.dtype == np.uint8:  # a look-up is ten times as fast as a search
-            present, index = np.arange(256), pixels.data
-        else:
-            present, index = np.unique(pixels.data, return_inverse=True)
+        stored = np.asarray(pixels)
+        has_class = ~np.ma.getmaskarray(pixels) & ~np.isnan(stored)
+        is_byte = stored.dtype.name == "uint8"  # a look-up is much faster than a search
+        present = np.arange(256) if is_byte else np.unique(stored)
+        index = stored if is_byte else np.searchsorted(present, stored)
         rows = np.minimum(np.searchsorted(codes, present), len(codes) - 1)
         by_class = np.where(codes[rows] == present, np.log(lengths[rows]), np.nan)
         values = by_class.astype(np.float32)[index]
-        is_unknown = np.isnan(values) & has_class & (pixels.data != 0)
+        is_unknown = np.isnan(values) & has_class & (stored != 0)
         if is_unknown.any():
-            self.check(file, np.unique(pixels.data[is_unknown]))
+            self.check(file, np.unique(stored[is_unknown]))
         values[~has_class] = np.nan
         return values
 
@@ -92,7 +92,7 @@ def list_codes(codes: list[float]) -> str:
 
 
 def _scaled(file: RasterFile, pixels: np.ma.MaskedArray) -> NDArray[np.float32]:
-    stored = pixels.data
+    stored = np.asarray(pixels)
     is_void = np.ma.getmaskarray(pixels) | (np.abs(stored) > np.float32(1e30))
     if file.scale == 1:
         is_void |= np.isin(stored, _VOID_MARKERS)

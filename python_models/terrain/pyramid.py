@@ -51,7 +51,7 @@ class Pyramid:
     @cached_property
     def key(self) -> str:
         """Changes with anything that changes a value."""
-        paths = [Path(part) for file in self.raster.files for part in (file.path, *file.parts)]
+        paths = [Path(part) for file in self.raster.files for part in (str(file.path), *file.parts)]
         stats = [path.stat() for path in paths if path.is_file()]
         stamps = [(stat.st_size, stat.st_mtime_ns, stat.st_ctime_ns) for stat in stats]
         modules = sorted(resources.files(__package__).iterdir(), key=str)
@@ -132,7 +132,7 @@ class Pyramid:
             with np.errstate(invalid="ignore"):
                 means = np.nansum(quarters, (1, 3), float) / (~np.isnan(quarters)).sum((1, 3))
         else:
-            centres = np.arange(side) + 0.5
+            centres = np.arange(side, dtype=np.float64) + 0.5
             means = self.raster.cell_means(
                 (column * side + centres) * spacing_m,
                 -(row * side + centres) * spacing_m,

@@ -64,9 +64,8 @@ class Raster:
         knots = [np.unique([*range(0, len(axis), stride), len(axis) - 1]) for axis in axes]
         columns, rows = (np.interp(np.arange(at[-1] + 1), at, np.arange(len(at))) for at in knots)
         sums = None
-        for file, *indices in self._overlaps(
-            *np.meshgrid(axes[0][knots[0]], axes[1][knots[1]]), step_m
-        ):
+        knot_easting, knot_northing = np.meshgrid(axes[0][knots[0]], axes[1][knots[1]])
+        for file, *indices in self._overlaps(knot_easting, knot_northing, step_m):
             if stride > 1:
                 indices = [interpolate(index, rows[:, None], columns[None, :]) for index in indices]
             found = self._sample(file, indices[0], indices[1], step_m)
@@ -144,9 +143,12 @@ class Raster:
         top, left = max(math.floor(rows.min()), 0), max(math.floor(columns.min()), 0)
         bottom, right = math.floor(rows.max()) + 2, math.floor(columns.max()) + 2
         window = Window(*(merged * count for count in (left, top, right - left, bottom - top)))
-        layers = _value_and_cover(self.decode(file, file.read(window)), merged)
-        for total, layer in zip(sums, layers, strict=True):
-            total[is_on_file] = interpolate(np.pad(layer, 1), rows - top + 1, columns - left + 1)
+        total, cover = _value_and_cover(self.decode(file, file.read(window)), merged)
+        at = rows - top + 1, columns - left + 1
+        sums[0][is_on_file] = interpolate(np.pad(total, 1), *at)
+        is_interior = min(rows.min(), columns.min()) >= 0 and bottom <= height and right <= width
+        is_covered = is_interior and cover.min() == 1
+        sums[1][is_on_file] = 1 if is_covered else interpolate(np.pad(cover, 1), *at)
         return sums
 
 
