@@ -6,8 +6,9 @@ import numpy as np
 
 from python_models.atlas.climate import Physics
 from python_models.atlas.network import Network
+from python_models.atlas.profile import CellProfile, Profile, StationProfile
 from python_models.interpolation.blend import Choice
-from python_models.interpolation.catalogue import Recipe
+from python_models.interpolation.catalogue import METHODS, Recipe
 from python_models.places import Places
 
 
@@ -20,14 +21,19 @@ class Design:
     physics: Physics = field(default_factory=Physics)
     heights_m: tuple[int, ...] = (10, 50)
 
-    def log_law_share(self, choice: Choice) -> float:
-        """How much of the climb above 10 m follows the log law, from 0 to 1.
-
-        A roughness correction always comes down by the log law. Otherwise a map climbs the way
-        its stations did, so that it agrees with their statistics at every height.
-        """
-        exposure = self.recipe.exposure if choice == self.recipe.mapped else choice.exposure
-        return 1.0 if exposure in ("meso", "macro") else float(self.network.is_log_law.mean())
+    def profile(self, choice: Choice) -> Profile:
+        """A map climbs as its stations do, unless only a correction knows its roughness."""
+        site = self.network.site
+        if choice.exposure != "none" and not METHODS[choice.method](self.recipe).predictor_names(
+            site
+        ):
+            return CellProfile()
+        return StationProfile(
+            self.physics.exponent,
+            float(self.network.is_log_law.mean()),
+            self.network.typical_roughness_m,
+            self.recipe.blending_height_m,
+        )
 
     def completed(self, places: Places) -> Places:
         """With the assumed elevation and roughness, wherever the places do not have their own."""

@@ -55,9 +55,8 @@ class WindModel:
         traits = TraitModel.tuned(network)
         self._traits = traits.fit(network) if traits else None
 
-        self._log_law_share = design.log_law_share(design.recipe.mapped)
-        needed = {*used, ELEVATION, *([ROUGHNESS] if self._log_law_share else [])}
-        self.predictor_names = tuple(sorted(needed - set(network.assumed)))
+        self._profile = design.profile(design.recipe.mapped)
+        self.predictor_names = tuple(sorted({*used, ELEVATION} - set(network.assumed)))
         self._range = GuidedDrift(terrain_terms(self.predictor_names), network.site)
         self._stations = KDTree(positions(network.site))
         # One remote station must not make a whole region look well covered.
@@ -89,9 +88,7 @@ class WindModel:
             for (method, exposure), share in self.weights.items()
         ]
         prefix = "auto: " if self.design.recipe.method == "auto" else ""
-        profiles = {0.0: "the stations' power law", 1.0: "the log law"}
-        profile = profiles.get(self._log_law_share, "a mix of the power and log laws")
-        text = f"{prefix}{' + '.join(parts)} at 10 m, other heights by {profile}"
+        text = f"{prefix}{' + '.join(parts)} at 10 m, other heights by {self._profile.description}"
         if roughness_m := self.design.network.assumed.get(ROUGHNESS):
             text += f", over a roughness of {roughness_m:.3g} m everywhere"
         return text
@@ -149,7 +146,7 @@ class WindModel:
         return maps
 
     def _climate(self, estimate: Estimate, places: Places, height_m: float) -> WindClimate:
-        return self.design.physics.climate(estimate, places, height_m, self._log_law_share)
+        return self.design.physics.climate(estimate, places, height_m, self._profile)
 
     def _estimate(self, places: Places, with_interval: bool) -> Estimate:
         is_known = np.isfinite(places.easting_m + places.northing_m)
@@ -172,9 +169,13 @@ class WindModel:
             half_width = self._interval.half_width(deviation, TERRAINS.index("cell"))
             remoteness = self._stations.query(positions(known))[0] / self._reach_m
             extrapolation = np.maximum(remoteness, self._range.novelty(known))
+        shelter = np.ones(len(known))
+        if self.design.network.is_log_law.any():
+            shelter = mean_ms / self._speed.predict(self.design.network.unsheltered(known))
         traits = self._traits.predict(known, mean_ms) if self._traits else {}
         return Estimate(
             everywhere(mean_ms),
+            everywhere(shelter),
             everywhere(half_width),
             everywhere(extrapolation),
             {name: everywhere(values) for name, values in traits.items()},

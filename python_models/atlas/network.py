@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from python_models.arrays import BoolArray, FloatArray, IntArray
+from python_models.exposure.log_law import roughness_m
 from python_models.interpolation.inverse_distance import InverseDistance
 from python_models.places import ELEVATION, ROUGHNESS, Places
 
@@ -39,6 +40,17 @@ class Network:
     def views(self) -> list[Places]:
         """In the order of `TERRAINS`."""
         return [self.site, self.cell]
+
+    @property
+    def typical_roughness_m(self) -> float:
+        """The stations' median; NaN when they have none."""
+        is_known = ROUGHNESS in self.site.predictors
+        return float(np.median(roughness_m(self.site))) if is_known else np.nan
+
+    def unsheltered(self, places: Places) -> Places:
+        """The places with the typical roughness for their own."""
+        typical = np.full(len(places), self.typical_roughness_m)
+        return replace(places, predictors={**places.predictors, ROUGHNESS: typical})
 
     def without(self, rows: IntArray) -> "Network":
         """The other stations."""

@@ -4,6 +4,7 @@ A trait is a pure number, such as Weibull k, or the ratio of the median to the m
 the one interpolated mean speed combined with traits, so no two maps can contradict each other.
 """
 
+from bisect import bisect_left
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
@@ -34,6 +35,15 @@ def trait_name(kind: str, height_m: float) -> str:
 def trait_heights_m(traits: Mapping[str, FloatArray], kind: str) -> list[float]:
     """The heights at which a trait is known, rising."""
     return sorted(float(name.split("@")[1]) for name in traits if name.startswith(f"{kind}@"))
+
+
+def bracket(heights_m: list[float], height_m: float) -> tuple[int, float]:
+    """The upper end of the nearest span of known heights, and how far along it the height lies."""
+    if len(heights_m) == 1:
+        return 0, 0.0
+    upper = min(max(bisect_left(heights_m, height_m), 1), len(heights_m) - 1)
+    below_m, above_m = heights_m[upper - 1], heights_m[upper]
+    return upper, float(np.log(height_m / below_m) / np.log(above_m / below_m))
 
 
 def station_traits(

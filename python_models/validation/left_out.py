@@ -26,19 +26,23 @@ def leave_one_out(
 ) -> dict[Choice, tuple[Estimate, ...]]:
     """For each method, an estimate per terrain. A station with no map cell is NaN for `cell`."""
     results = {choice: tuple(_blank(network) for _ in TERRAINS) for choice in methods}
-    folds = tuning_folds(network.site)
+    folds, views = tuning_folds(network.site), network.views
+    if network.is_log_law.any():
+        views = views + [network.unsheltered(view) for view in views]
     for done, rows in enumerate(folds, 1):
         training = network.without(rows)
         for choice, method in methods.items():
             tuned = method.tuned(training.site, training.mean_ms)
-            lines = tuned.left_out(network.site, network.mean_ms, rows, network.views)
+            lines = tuned.left_out(network.site, network.mean_ms, rows, views)
             lines[TERRAINS.index("cell"), ~network.has_cell[rows]] = np.nan
-            for estimate, mean_ms in zip(results[choice], lines, strict=True):
-                estimate.mean_ms[rows] = mean_ms
+            unsheltered = lines[-len(TERRAINS) :]
+            for terrain, estimate in enumerate(results[choice]):
+                estimate.mean_ms[rows] = lines[terrain]
+                estimate.shelter[rows] = lines[terrain] / unsheltered[terrain]
             if with_interval:
                 _add_intervals(results[choice], rows, network, training, tuned)
         if trait_model := TraitModel.tuned(training):
-            estimates = [estimate for views in results.values() for estimate in views]
+            estimates = [estimate for both in results.values() for estimate in both]
             _add_traits(estimates, rows, trait_model.fit(network))
         progress(done, len(folds))
     return results
@@ -54,7 +58,10 @@ def leave_blocks_out(
         training, targets = network.without(rows), network.site.take(rows)
         for choice, method in methods.items():
             surface = method.fit(training.site, training.mean_ms)
-            results[choice].mean_ms[rows] = surface.predict(targets)
+            results[choice].mean_ms[rows] = mean_ms = surface.predict(targets)
+            if network.is_log_law.any():
+                unsheltered = surface.predict(network.unsheltered(targets))
+                results[choice].shelter[rows] = mean_ms / unsheltered
         if trait_model := TraitModel.tuned(training):
             traits = trait_model.fit(training)
             for estimate in results.values():
@@ -68,7 +75,8 @@ def _blank(network: Network) -> Estimate:
     def unknown() -> FloatArray:
         return np.full(len(network), np.nan)
 
-    return Estimate(unknown(), unknown(), unknown(), {name: unknown() for name in network.traits})
+    traits = {name: unknown() for name in network.traits}
+    return Estimate(unknown(), np.ones(len(network)), unknown(), unknown(), traits)
 
 
 def _add_intervals(

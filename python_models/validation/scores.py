@@ -31,8 +31,10 @@ def prediction_table(
     places, count = design.completed(view), len(view)
     columns: dict[str, list[object]] = {name: [] for name in _PREDICTIONS}
     for choice, estimate in estimates.items():
-        share = design.log_law_share(choice)
-        climates = {h: design.physics.climate(estimate, places, h, share) for h in design.heights_m}
+        profile = design.profile(choice)
+        climates = {
+            h: design.physics.climate(estimate, places, h, profile) for h in design.heights_m
+        }
         for (variable, height_m), values in observed.items():
             for name, label in zip(KEY, (f"{variable}_{height_m}m", *choice), strict=True):
                 columns[name] += [label] * count

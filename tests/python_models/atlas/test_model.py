@@ -86,29 +86,41 @@ def test_a_cell_without_terrain_has_no_value_in_any_map(model):
     ).all()
 
 
-def test_a_left_out_score_is_that_of_the_map_made_without_the_station():
+@pytest.mark.parametrize(
+    "kind", [{"traits": series_traits(VALUES, SHAPES)}, {"is_log_law": np.full(14, True)}]
+)
+def test_a_left_out_score_is_that_of_the_map_made_without_the_station(kind):
     cell = with_terrain(STATIONS, elevation_m=STATIONS.predictors["elevation_m"] - 90)
-    network = network_of(STATIONS, VALUES, cell, traits=series_traits(VALUES, SHAPES))
+    network = network_of(STATIONS, VALUES, cell, **kind)
     scored = fit_wind_model(Design(network)).left_out(50, "cell")
     mapped = fit_wind_model(Design(network.without(np.array([3])))).predict(cell)
     assert mapped["mean_speed_50m"][3] == pytest.approx(scored.mean_ms[3], rel=1e-6)
     assert mapped["wpd_p90_50m"][3] == pytest.approx(scored.wpd_p90_w_m2[3], rel=1e-6)
 
 
-@pytest.mark.parametrize(
-    ("recipe", "network", "is_log_law"),
-    [
-        (Recipe("idw2"), {"traits": series_traits(VALUES, exponent=0.2)}, False),
-        (Recipe("idw2", "meso"), {"traits": series_traits(VALUES, exponent=0.2)}, True),
-        (Recipe("idw2"), {"is_log_law": np.full(14, True)}, True),
-    ],
-)
-def test_a_map_climbs_as_its_stations_do_unless_it_is_corrected(recipe, network, is_log_law):
-    model, z0 = fitted(recipe=recipe, **network), CELLS.predictors["roughness_m"]
+@pytest.mark.parametrize("exposure", ["none", "meso", "macro"])
+def test_a_map_climbs_as_its_series_do_unless_it_is_corrected(exposure):
+    model = fitted(recipe=Recipe("idw2", exposure), traits=series_traits(VALUES, exponent=0.2))
+    z0 = CELLS.predictors["roughness_m"]
     for height_m in (15, 137, 260):
-        expected = np.log(height_m / z0) / np.log(10 / z0) if is_log_law else (height_m / 10) ** 0.2
+        by_log_law = np.log(height_m / z0) / np.log(10 / z0)
         ratio = model.climate(CELLS, height_m).mean_ms / model.climate(CELLS, 10).mean_ms
-        np.testing.assert_allclose(ratio, expected)
+        np.testing.assert_allclose(
+            ratio, (height_m / 10) ** 0.2 if exposure == "none" else by_log_law
+        )
+
+
+def test_rough_ground_never_overtakes_smooth_ground_aloft():
+    model = fitted(is_log_law=np.full(14, True))
+    typical_m = np.median(STATIONS.predictors["roughness_m"])
+    spot = STATIONS.take(np.zeros(3, dtype=int))
+    spot = with_terrain(spot, roughness_m=np.array([0.005, typical_m, 1.5]))
+    heights_m = np.array([5, 10, 20, 40, 60, 150])
+    speeds = np.array([model.climate(spot, height_m).mean_ms for height_m in heights_m])
+    assert np.all(np.diff(speeds[:4], axis=1) < 0) and np.all(np.diff(speeds, axis=0) > 0)
+    np.testing.assert_allclose(np.diff(speeds[4:], axis=1), 0, atol=1e-9)
+    log_law = np.log(heights_m / typical_m) / np.log(10 / typical_m)
+    np.testing.assert_allclose(speeds[:, 1] / speeds[1, 1], log_law)
 
 
 def test_station_means_give_a_labelled_rayleigh_and_no_shape_maps():
