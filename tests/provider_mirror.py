@@ -164,7 +164,8 @@ def dwd_zip(number, extra_tenths=0):
             f"Metadaten_Geographie_{number:05}.txt": [
                 "Stations_id;Stationshoehe;Geogr.Breite;Geogr.Laenge;von_datum;bis_datum;"
                 "Stationsname",
-                f"{number};100.00;{latitude};{longitude};20000101;        ;Müllberg {number}",
+                f"{number};{ground_m(latitude, longitude):.0f};{latitude};{longitude};"
+                "20000101;        ;Müllberg",
             ],
         }
     )
@@ -203,7 +204,7 @@ def knmi_files():
     files["/knmi_stations/klimatologie/daggegevens"] = _text(
         [f"# {source}", "# STN         LON(east)   LAT(north)  ALT(m)      NAME"]
         + [
-            f"# {n}   {lon:.3f}   {lat:.3f}   -1.30   Dijk, {n}"
+            f"# {n}   {lon:.3f}   {lat:.3f}   {ground_m(lat, lon):.2f}   Dijk, {n}"
             for n, (lat, lon) in STATIONS.items()
         ]
         + ["# STN,YYYYMMDD,   FG"]
@@ -217,7 +218,8 @@ def ghcn_files():
         f"{GHCN}/USW00000{n}.csv": _text(
             [header]
             + [
-                f'"USW00000{n}","{day}","{lat}","{lon}","100.0","FIELD {n}, US","{v:5}",",,W"'
+                f'"USW00000{n}","{day}","{lat}","{lon}","{ground_m(lat, lon):.0f}","A, US",'
+                f'"{v:5}",",,W"'
                 for day, v in zip(DAYS, tenths(n), strict=True)
             ]
         )
@@ -242,8 +244,8 @@ def gsod_files():
         f"{GSOD}/{year}/010{n}99999.csv": _text(
             [header]
             + [
-                f'"010{n}99999","{day}","{lat}","{lon}","100.0","FIELD {n}","{v / 10}","24",'
-                '"999.9","999.9"'
+                f'"010{n}99999","{day}","{lat}","{lon}","{ground_m(lat, lon):.0f}","A",'
+                f'"{v / 10}","24","999.9","999.9"'
                 for day, v in zip(DAYS, tenths(n), strict=True)
                 if day.year == year
             ]

@@ -22,14 +22,14 @@ def answer(atlas: Published, question: Question) -> dict[str, Any]:
     problems = _outside(atlas, question.sites)
     inside = [site for site in question.sites if site not in problems]
 
-    turbine, notes = None, []
+    turbine = None
     if grid and wind:
         turbine, notes = choose_turbine(atlas, wind, question, height_m)
         records = assess(atlas, grid, wind, turbine, inside, height_m)
         notes += caveats(atlas, wind, height_m)
     elif question.series_file or question.tab_file or question.mast_file:
         records = [identity(site, height_m) | {"warnings": []} for site in inside]
-        notes.append(f"{_NO_MAPS.capitalize()}.")
+        notes = [f"{_NO_MAPS.capitalize()}."]
     else:
         raise InputError(f"{_NO_MAPS}. The summary of `windatlas run` says what would enable them.")
 

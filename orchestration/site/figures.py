@@ -5,13 +5,15 @@ from typing import Any
 
 import polars as pl
 
+from orchestration.engine.code_version import installation_version
 from orchestration.site.published import Published
 from python_models.atlas.model import WindModel
 from python_models.boosting.yield_atlas import YieldAtlas
 from python_models.geography.grid import Grid
-from python_models.places import ELEVATION, ROUGHNESS
+from python_models.places import ELEVATION
 from python_models.site.assessment import (
     NEAREST_STATIONS,
+    does_follow_roughness,
     site_places,
     wind_figures,
     with_distance,
@@ -38,15 +40,16 @@ def assess(
     if turbine:
         figures = figures.hstack(yield_figures(turbine, places))
         speed_ratios = turbine.speed_ratio(places).tolist()
+    follows = does_follow_roughness(wind, places, height_m).tolist()
     stations = _included_stations(atlas)
     return [
         identity(site, height_m)
         | row
         | {
             "nearest_stations": with_distance(stations, site).head(NEAREST_STATIONS).to_dicts(),
-            "warnings": _warnings(site, row, grid, wind, turbine, speed_ratio),
+            "warnings": _warnings(site, row, grid, turbine, speed_ratios[at], follows[at]),
         }
-        for site, row, speed_ratio in zip(sites, figures.to_dicts(), speed_ratios, strict=True)
+        for at, (site, row) in enumerate(zip(sites, figures.to_dicts(), strict=True))
     ]
 
 
@@ -77,8 +80,8 @@ def caveats(atlas: Published, wind: WindModel, height_m: float) -> list[str]:
         )
     if (elevation_m := wind.design.network.assumed.get(ELEVATION)) is not None:
         notes.append(
-            "The study has no elevation raster, so hills and valleys are unknown to it, and air "
-            f"density is that over ground at {elevation_m:.0f} m."
+            "The study has no elevation raster, so its speeds ignore hills and valleys. Air "
+            f"density is that over ground at {elevation_m:.0f} m, unless a site gives its own."
         )
     sensor_m = atlas.read(
         "select median(sensor_height_m) from stations join station_coverage using (station_id) "
@@ -88,6 +91,11 @@ def caveats(atlas: Published, wind: WindModel, height_m: float) -> list[str]:
         notes.append(
             f"The wind at {height_m:g} m is extrapolated from sensors at about {sensor_m:.0f} m. "
             "The interval does not include the error of that step."
+        )
+    if atlas.release.manifest["code_version"] != installation_version():
+        notes.append(
+            "windatlas has changed since this release, so these figures may differ from its maps. "
+            "`windatlas run` brings it up to date."
         )
     return [*notes, "An atlas is no substitute for a mast: measure before you invest."]
 
@@ -114,9 +122,9 @@ def _warnings(
     site: Site,
     row: dict[str, Any],
     grid: Grid,
-    wind: WindModel,
     turbine: YieldAtlas | None,
     speed_ratio: float,
+    follows_roughness: bool,
 ) -> list[str]:
     if row["mean_speed_ms"] is None:
         return [
@@ -131,11 +139,8 @@ def _warnings(
             f"Extrapolation ({row['extrapolation']:.2f}, above 1): the site is farther out, or its "
             "terrain more extreme, than the stations cover. The error may exceed the interval."
         )
-    for name, value in ((ELEVATION, site.elevation_m), (ROUGHNESS, site.roughness_m)):
-        if value is not None and name not in wind.predictor_names:
-            warnings.append(
-                f"The site's {name} is not used: this atlas's wind does not rest on it."
-            )
+    if site.roughness_m is not None and not follows_roughness:
+        warnings.append("The site's roughness is not used: this atlas's speeds do not rest on it.")
     if turbine and row["yield_mwh"] is None:
         warnings.append("The turbine's model has no yield for this wind or terrain.")
     if abs(speed_ratio - 1) > _SPEED_MISMATCH:

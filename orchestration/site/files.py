@@ -29,12 +29,12 @@ def write_series(
     means_ms: list[tuple[Site, float | None]],
 ) -> list[str]:
     """One file for all sites, each given with its atlas mean. Returns notes for the user."""
-    step, notes, methods, count = question.step or "daily", [], {}, 0
+    step, notes, methods, count = question.step or "daily", [], set(), 0
     with _writing(path) as file:
         for site, mean_ms in means_ms:
             candidates = site_series(atlas, site, step, height_m, mean_ms)
             method, series = candidates.pick(question.method)
-            methods[method] = None
+            methods.add(method)
             if question.method is None and method != "scaled":
                 notes.append(
                     candidates.reasons["scaled"].replace("Use --method idw", "IDW is used")
@@ -58,7 +58,7 @@ def write_series(
             )
             file.write(text)
             count += rows.height
-    return [*notes, _SMOOTHER, f"Wrote {count:,} {_TIMES[step]} ({', '.join(methods)}) to {path}."]
+    return [*notes, _SMOOTHER, f"Wrote {count:,} {_TIMES[step]} ({', '.join(sorted(methods))}) to {path}."]
 
 
 def write_tab(

@@ -33,7 +33,7 @@ _STATION_COLUMNS = (
     ("nearest stations", "station_id", ""),
     ("name", "name", ""),
     ("km", "distance_km", ".1f"),
-    ("elevation m", "elevation_m", ".0f"),
+    ("elevation m", "elevation_m", "z.0f"),
     ("mean at 10 m, m/s", "mean_speed_10m_ms", ".2f"),
 )
 _SCORE_COLUMNS = (
@@ -101,7 +101,7 @@ def _facts(site: Record, turbine: Record | None) -> Iterator[tuple[str, str]]:
     yield "Site", f"latitude {site['latitude']:.7g}, longitude {site['longitude']:.7g}"
     ground = [
         f"{name} {site[f'{name}_m']:{form}} m"
-        for name, form in (("elevation", ".0f"), ("roughness", ".2g"))
+        for name, form in (("elevation", "z.0f"), ("roughness", ".2g"))
         if site.get(f"{name}_m") is not None
     ]
     if ground:

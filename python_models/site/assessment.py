@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import polars as pl
 
-from python_models.arrays import FloatArray
+from python_models.arrays import BoolArray, FloatArray
 from python_models.atlas.model import WindModel
 from python_models.boosting.yield_atlas import YieldAtlas
 from python_models.geography.projection import distance_km
@@ -34,9 +34,19 @@ def site_places(sites: Sequence[Site], terrain: Terrain, names: Sequence[str]) -
         np.where(is_surveyed, spots.northing_m, cells.northing_m),
         np.where(is_surveyed, spots.latitude_deg, cells.latitude_deg),
         {
-            name: np.where(is_surveyed, spots.predictors.get(name, unknown), values)
-            for name, values in cells.predictors.items()
+            name: np.where(is_surveyed, values, cells.predictors.get(name, unknown))
+            for name, values in spots.predictors.items()
         },
+    )
+
+
+def does_follow_roughness(wind: WindModel, places: Places, height_m: float) -> BoolArray:
+    """Where the speed depends on the place's own roughness, which not every model looks at."""
+    doubled = 2 * places.predictors.get(ROUGHNESS, np.full(len(places), np.nan))
+    rougher = replace(places, predictors={**places.predictors, ROUGHNESS: doubled})
+    return (
+        wind.climate(rougher, height_m, False).mean_ms
+        != wind.climate(places, height_m, False).mean_ms
     )
 
 

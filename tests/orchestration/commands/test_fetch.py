@@ -89,7 +89,7 @@ def test_a_run_fetches_first_when_asked_and_outlives_the_server(tmp_path, mirror
     mirror.faults[STATION_LIST] = [500] * 5
     with atlas.built("downloads") as run:
         (note,) = run.session.notes(["downloads"])
-    assert "uses the files at hand" in note.text
+    assert "uses the files at hand" in note.message
 
 
 def test_a_study_without_fetch_says_how_to_get_one(atlas):

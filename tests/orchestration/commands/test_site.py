@@ -9,6 +9,7 @@ import pytest
 import rasterio
 from pyproj import Transformer
 
+from orchestration.site.published import Published
 from python_models.energy.library import find_turbine
 from tests.studies import Atlas
 
@@ -115,7 +116,7 @@ def test_at_a_mast_the_series_follows_its_fitted_profile(demo, tmp_path):
     words = ["--height", 120, "--series", series, "--step", "hourly", "--method", "idw"]
     ask(demo, *position(demo, "sim-mast"), *words)
     ((exponent, time, speed_ms),) = demo.rows(
-        "select exponent, time_utc, speed_ms from hourly_wind join station_shear using (station_id) "
+        "select exponent, time_utc, speed_ms from hourly_wind natural join station_shear "
         "where station_id = 'sim-mast' and sensor_height_m = 80 order by time_utc limit 1"
     )
     assert abs(exponent - 0.145) > 0.005
@@ -158,6 +159,24 @@ def test_ireland_left_out_matches_the_reference(shared, ireland, tmp_path):
             assert scores["tin"]["rmse_ms"] == pytest.approx(row["tin_rmse_ms"], rel=1e-6)
         scaled_mean_ms = row["mean_ms"] + scores["scaled"]["me_ms"]
         assert scaled_mean_ms == pytest.approx(left_out_ms[station_id], rel=0.005)
+
+
+def test_without_terrain_a_surveyed_elevation_sets_only_the_air_density(ireland):
+    (low,) = ask(ireland, *INLAND)["sites"]
+    (high,) = ask(ireland, *INLAND, "--elevation", 1000, "--roughness", 1)["sites"]
+    assert high["air_density_kg_m3"] == pytest.approx(1.107, abs=0.001)  # Standard air at 1050 m.
+    assert high["mean_speed_ms"] == pytest.approx(low["mean_speed_ms"], rel=0.02)
+    assert "roughness is not used" in high["warnings"][0]
+
+
+def test_a_release_without_maps_still_gives_a_series(ireland, tmp_path, monkeypatch):
+    projected, geodesic = tmp_path / "projected.csv", tmp_path / "geodesic.csv"
+    ask(ireland, *INLAND, "--series", projected, "--method", "idw")
+    monkeypatch.setattr(Published, "definition", lambda *_: None)
+    assert "no wind maps" in ireland.command("site", *INLAND).err
+    assert "IDW is used" in ireland.command("site", *INLAND, "--series", geodesic).succeeded().out
+    expected, found = (pl.read_csv(path)["speed_ms"].to_numpy() for path in (projected, geodesic))
+    assert found == pytest.approx(expected, abs=0.002)
 
 
 @pytest.mark.parametrize(
