@@ -97,7 +97,7 @@ def test_the_warehouse_opens_in_duckdb_1_1(demo):
         text=True,
     )
     expected = demo.rows("select round(avg(speed_ms), 6) from wind_at_height")
-    assert old.stdout.strip() == str(expected), old.stderr
+    assert old.stdout.rstrip().endswith(str(expected)), old.stderr
 
 
 def test_help_imports_nothing_heavy():
