@@ -83,7 +83,7 @@ def accuracy_findings(subject: Subject) -> dict[str, Any]:
     }
     return {
         "speed": scores["mean_speed", subject.base_height_m],
-        "power": scores["wpd", subject.main_height_m],
+        "power": scores["wpd", subject.base_height_m],
         "all": [score for score in scores.values() if score],
         "method": method_in_words(subject),
         "yield": subject.row(
