@@ -63,7 +63,7 @@ def station_terrain(build: Build) -> None:
     from python_models.terrain.stations import sample_stations
 
     terrain = load_terrain(build)
-    sampled = sample_stations(terrain, build.read(_INCLUDED_STATIONS))
+    sampled = sample_stations(terrain, build.read(_INCLUDED_STATIONS), build.progress)
     build.write("station_terrain", sampled.stations)
     build.write("station_predictors", sampled.predictors)
     build.write("terrain_inputs", describe_inputs(terrain))

@@ -61,17 +61,17 @@ class LandCover:
     def __call__(self, file: RasterFile, pixels: np.ma.MaskedArray) -> NDArray[np.float32]:
         codes, lengths = np.array(self.roughness_m).T
         stored = np.asarray(pixels)
-        has_class = ~np.ma.getmaskarray(pixels) & ~np.isnan(stored)
         is_byte = stored.dtype.name == "uint8"  # a look-up is much faster than a search
         present = np.arange(256) if is_byte else np.unique(stored)
         index = stored if is_byte else np.searchsorted(present, stored)
         rows = np.minimum(np.searchsorted(codes, present), len(codes) - 1)
         by_class = np.where(codes[rows] == present, np.log(lengths[rows]), np.nan)
         values = by_class.astype(np.float32)[index]
-        is_unknown = np.isnan(values) & has_class & (stored != 0)
+        values[np.ma.getmask(pixels)] = np.nan
+        is_unknown = np.isnan(values) & ~np.ma.getmask(pixels)
         if is_unknown.any():
-            self.check(file, np.unique(stored[is_unknown]))
-        values[~has_class] = np.nan
+            unknown = np.unique(stored[is_unknown])
+            self.check(file, unknown[~np.isnan(unknown)])
         return values
 
     def lacks(self, codes: FloatArray) -> list[float]:

@@ -1,5 +1,6 @@
 """The terrain at stations, with a flag and a warning wherever a raster fails one."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -25,13 +26,14 @@ class StationTerrain:
     warnings: list[str]
 
 
-def sample_stations(terrain: Terrain, stations: pl.DataFrame) -> StationTerrain:
+def sample_stations(
+    terrain: Terrain, stations: pl.DataFrame, progress: Callable[[str, int, int], None]
+) -> StationTerrain:
     """`stations` has station_id, latitude, longitude, elevation_m and roughness_m."""
     ids = stations["station_id"].to_list()
     position = terrain.grid.project(stations["latitude"], stations["longitude"])
     surveyed = {base: stations[base].cast(pl.Float64).to_numpy() for base in RASTER_NAMES}
-    site = terrain.at_sites(*position, None, surveyed[ELEVATION], surveyed[ROUGHNESS]).predictors
-    cell = terrain.at_cells(*position).predictors
+    site, cell = _sample(terrain, *position, surveyed, progress)
     unknown = np.full(len(ids), np.nan)
 
     columns = {
@@ -76,6 +78,29 @@ def sample_stations(terrain: Terrain, stations: pl.DataFrame) -> StationTerrain:
         }
     )
     return StationTerrain(pl.DataFrame(columns), predictors, warnings)
+
+
+def _sample(
+    terrain: Terrain,
+    easting_m: FloatArray,
+    northing_m: FloatArray,
+    surveyed: dict[str, FloatArray],
+    progress: Callable[[str, int, int], None],
+) -> list[dict[str, FloatArray]]:
+    """The site and the cell predictors. With fine rasters this is long work."""
+    count, done = len(easting_m), 0
+    views: list[dict[str, FloatArray]] = [{}, {}]
+    for rows in terrain.neighbourhoods(easting_m, northing_m):
+        east, north = easting_m[rows], northing_m[rows]
+        site = terrain.at_sites(
+            east, north, None, surveyed[ELEVATION][rows], surveyed[ROUGHNESS][rows]
+        )
+        for view, places in zip(views, (site, terrain.at_cells(east, north)), strict=True):
+            for name, values in places.predictors.items():
+                view.setdefault(name, np.full(count, np.nan))[rows] = values
+        done += len(rows)
+        progress("Terrain at stations", done, count)
+    return views
 
 
 def _compare_elevations(ids: list[str], surveyed_m: FloatArray, raster_m: FloatArray) -> list[str]:

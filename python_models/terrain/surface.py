@@ -67,7 +67,7 @@ class Terrain:
         predictors: dict[str, FloatArray] = {}
         for base in self._bases_of(names):
             own = np.empty(len(easting))
-            for rows in self._neighbourhoods(easting, northing):
+            for rows in self.neighbourhoods(easting, northing):
                 own[rows] = self.pyramids[base].values(easting[rows], northing[rows])
             predictors |= self._derive_at_points(base, own, easting, northing, names)
         return self._places(easting, northing, predictors, names)
@@ -121,6 +121,10 @@ class Terrain:
                 values[row] = around[is_usable][distance_m[is_usable].argmin()]
         return values, is_off_data
 
+    def neighbourhoods(self, easting_m: FloatArray, northing_m: FloatArray) -> list[IntArray]:
+        """Rows of the points that are best sampled together."""
+        return neighbourhoods(easting_m, northing_m, TILE_CELLS / 2 * self.grid.resolution_m)
+
     def _bases_of(self, names: Sequence[str] | None) -> list[str]:
         return [
             base
@@ -155,15 +159,12 @@ class Terrain:
         names: Sequence[str] | None,
     ) -> dict[str, FloatArray]:
         predictors: dict[str, FloatArray] = {}
-        for rows in self._neighbourhoods(easting_m, northing_m):
+        for rows in self.neighbourhoods(easting_m, northing_m):
             for name, values in self._derive(
                 base, own[rows], easting_m[rows], northing_m[rows], names
             ):
                 predictors.setdefault(name, np.empty(len(own)))[rows] = values
         return predictors
-
-    def _neighbourhoods(self, easting_m: FloatArray, northing_m: FloatArray) -> list[IntArray]:
-        return neighbourhoods(easting_m, northing_m, TILE_CELLS / 2 * self.grid.resolution_m)
 
     def _places(
         self,

@@ -23,6 +23,10 @@ def stations(east, elevation_m=None, roughness_m=None):
     )
 
 
+def sampled(terrain, frame):
+    return sample_stations(terrain, frame, lambda task, done, total: None)
+
+
 @pytest.fixture
 def coast(tmp_path):
     dem = write_landscape(tmp_path / "a.tif", lambda e, n: np.where(e < 500, 100, np.nan), 100)
@@ -30,9 +34,7 @@ def coast(tmp_path):
 
 
 def test_stations_off_the_raster_are_kept_and_flagged(coast):
-    found = sample_stations(
-        coast, stations([0, -2000, 900, 9000, 9000], [120.0, None, None, None, 5.0])
-    )
+    found = sampled(coast, stations([0, -2000, 900, 9000, 9000], [120.0, None, None, None, 5.0]))
     assert found.stations.select(
         "is_in_region", "elevation_m", "elevation_origin", "is_off_elevation_raster"
     ).fill_nan(None).rows() == [
@@ -49,21 +51,21 @@ def test_stations_off_the_raster_are_kept_and_flagged(coast):
 
 
 def test_without_rasters_stations_have_only_what_they_state():
-    found = sample_stations(open_rasters(GRID), stations([0, 100], roughness_m=[0.1, 0.0]))
+    found = sampled(open_rasters(GRID), stations([0, 100], roughness_m=[0.1, 0.0]))
     assert found.predictors.fill_nan(None).rows() == [
         ("a", "roughness_m", 0.1, None, False),
         ("b", "roughness_m", 0.0002, None, False),
     ]
     assert found.warnings == []
-    assert sample_stations(open_rasters(GRID), stations([0])).predictors.is_empty()
+    assert sampled(open_rasters(GRID), stations([0])).predictors.is_empty()
 
 
 @pytest.mark.parametrize(("surveyed", "culprit"), [(30.5, "terrain.elevation"), (328, "stations'")])
 def test_feet_taken_for_metres(coast, surveyed, culprit):
     with pytest.raises(InputError, match=f"{culprit}.* seems to be in feet"):
-        sample_stations(coast, stations([0, 100, 200], [surveyed] * 3))
+        sampled(coast, stations([0, 100, 200], [surveyed] * 3))
 
 
 def test_a_station_far_above_the_raster_is_named(coast):
-    found = sample_stations(coast, stations([0, 100, 200], [100, 1100, 90]))
+    found = sampled(coast, stations([0, 100, 200], [100, 1100, 90]))
     assert "raster's: b." in found.warnings[0]
