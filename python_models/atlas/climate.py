@@ -8,10 +8,15 @@ import numpy as np
 from python_models.arrays import FloatArray
 from python_models.atlas.profile import Profile
 from python_models.atlas.traits import LOG_SHAPE, bracket, trait_heights_m, trait_name
+from python_models.exposure.interface import REFERENCE_HEIGHT_M
 from python_models.physics.air_density import Atmosphere
 from python_models.physics.power_density import weibull_power_density
 from python_models.physics.weibull import RAYLEIGH_SHAPE, scale_from_mean
 from python_models.places import ELEVATION, Places
+
+# No left-out station can show the error of a change of height, so it is assumed: a shear exponent
+# is taken to be right to within this, four times in five.
+_EXPONENT_HALF_WIDTH = 0.06
 
 
 @dataclass(frozen=True)
@@ -67,7 +72,8 @@ class Physics:
         c_ms = scale_from_mean(mean_ms, k)
         density = self.atmosphere.density(places.predictors[ELEVATION] + height_m)
         wpd_w_m2 = self.power_correction * weibull_power_density(k, c_ms, density)
-        spread = np.exp(estimate.half_width)
+        climb_width = _EXPONENT_HALF_WIDTH * np.log(height_m / REFERENCE_HEIGHT_M)
+        spread = np.exp(np.hypot(estimate.half_width, climb_width))
         cubed = spread * spread * spread
         return WindClimate(
             mean_ms=mean_ms,

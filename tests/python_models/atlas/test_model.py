@@ -63,6 +63,12 @@ def test_speed_never_falls_with_height(model):
     assert np.diff(speeds, axis=0).min() >= 0
 
 
+def test_the_interval_allows_for_the_change_of_height(model):
+    low, high = (model.climate(CELLS, height_m) for height_m in (10, 100))
+    low_width, high_width = (np.log(at.mean_p90_ms / at.mean_ms) for at in (low, high))
+    np.testing.assert_allclose(high_width**2 - low_width**2, (0.06 * np.log(10)) ** 2)
+
+
 def test_weibull_k_follows_the_mean_as_it_does_at_the_stations(model):
     climate = model.climate(CELLS, 10)
     expected = np.clip(1.2 + climate.mean_ms / 4, SHAPES.min(), SHAPES.max())
