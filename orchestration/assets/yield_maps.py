@@ -109,11 +109,10 @@ def yield_maps(build: Build) -> None:
     atlas = YieldAtlas.from_json(build.read("select definition from yield_model").item(), wind)
     layers = write_maps(build, atlas.predict, atlas.predictor_names, atlas.layers)
     build.write("yield_layers", layers)
-    turbine = atlas.energy.turbine
-    if isinstance(turbine, EnergyPolynomial) and layers["nodata_cells"].any():
+    if isinstance(atlas.energy.turbine, EnergyPolynomial) and (pct := layers["nodata_pct"][0]):
         build.warn(
-            "The yield maps have no value where the mean speed at the hub is outside the range of "
-            "turbine.polynomial. A power curve would cover every cell."
+            f"The yield maps have no value on {pct:.3g}% of the region. That includes all cells "
+            "whose mean speed is outside the range of turbine.polynomial; give a power curve."
         )
     _warn_of_large_errors(build, atlas.route)
     if atlas.boosted:

@@ -169,12 +169,29 @@ def test_without_a_turbine_there_are_importances_and_no_validation(tmp_path):
         assert rows(run, "from left_out_wakeby") == []
 
 
-def test_station_means_give_a_rayleigh_yield(atlas):
+def write_means(atlas, speeds_ms, turbine):
     atlas.write("curve.csv", CURVE)
-    means = [f"s{n},{47.8 + n % 2 / 10},{9 + n / 20},50,6.0" for n in range(5)]
+    means = [f"s{n},{47.8 + n % 2 / 10},{9 + n / 20},50,{v}" for n, v in enumerate(speeds_ms)]
     header = "station_id,latitude,longitude,sensor_height_m,mean_speed_ms"
     atlas.write("means.csv", "\n".join([header, *means]))
-    atlas.write("windatlas.toml", f'[[sources]]\npath = "means.csv"\n{REGION}{TURBINE}')
+    atlas.write("windatlas.toml", f'[[sources]]\npath = "means.csv"\n{REGION}{turbine}')
+
+
+def test_a_polynomial_has_no_yield_outside_its_range(atlas):
+    polynomial = "coefficients_mwh = [8, -20]\nmin_speed_ms = 5\nmax_speed_ms = 9\n"
+    polynomial += "rated_power_kw = 10"
+    turbine = '[turbine]\nhub_height_m = 50\nlosses_pct = 0\ndensity_correction = "none"\n'
+    write_means(atlas, [3, 4, 6, 7, 8], f"{turbine}[turbine.polynomial]\n{polynomial}")
+    with atlas.built("yield_maps", "wind_maps") as run:
+        speeds = read_map(run, "wind_maps", "mean_speed_50m").filled(0)
+        expected = np.where(speeds < 5, np.nan, 8 * speeds - 20)
+        yields = read_map(run, "yield_maps", "yield_50m").filled(np.nan)
+        assert yields == pytest.approx(expected, rel=1e-5, nan_ok=True)
+        assert "outside the range" in run.session.states["yield_maps"].warnings[0]
+
+
+def test_station_means_give_a_rayleigh_yield(atlas):
+    write_means(atlas, [6] * 5, TURBINE)
     density = stats.rayleigh(scale=6 * np.sqrt(2 / np.pi)).pdf
     expected = 8.76 * integrate.quad(lambda speed: power_kw(speed) * density(speed), 3, 20)[0]
     with atlas.built("yield_maps", "yield_scores", "percentile_scores") as run:
