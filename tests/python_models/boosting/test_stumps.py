@@ -22,4 +22,6 @@ def test_a_step_becomes_a_ramp_between_stations_and_stays_level_beyond_them():
     columns = {"a": np.array([0, 1, 2, 4, 5, 6.0])}
     model = stumps.fit_stumps(columns, np.array([1, 1, 1, 5, 5, 5.0]), {"a": 1})
     predicted = model.predict({"a": np.array([-99, 2.5, 3, 99, np.nan])}, 5)
-    assert predicted == pytest.approx([1, 2, 3, 5, np.nan], abs=1e-4, nan_ok=True)
+    # Each of the 20 trees closes 0.3 of what is left of the gap to the median.
+    expected = 3 + (1 - 0.7**20) * np.array([-2, -1, 0, 2, np.nan])
+    assert predicted == pytest.approx(expected, nan_ok=True)
