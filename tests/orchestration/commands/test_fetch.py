@@ -59,6 +59,15 @@ def test_init_fetch_and_run_against_unreliable_servers(tmp_path, mirror):
     credits = dict(atlas.rows("from download_credits"))
     assert "Copernicus WorldDEM-90" in credits["elevation"]
     assert "ESA WorldCover" in credits["land cover"]
+    report = (atlas.latest / "report.html").read_text(encoding="utf-8")
+    for credit in (
+        "WorldDEM-90",
+        "ESA WorldCover project",
+        "Deutscher Wetterdienst",
+        "KNMI",
+        "NOAA",
+    ):
+        assert credit in report
     with rasterio.open(atlas.latest / "maps/mean_speed_10m.tif") as speeds:
         has_value = speeds.read_masks(1) > 0
     assert np.all(has_value[3:-3, 3:-3]), "the tiles leave a seam"
