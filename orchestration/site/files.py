@@ -58,7 +58,11 @@ def write_series(
             )
             file.write(text)
             count += rows.height
-    return [*notes, _SMOOTHER, f"Wrote {count:,} {_TIMES[step]} ({', '.join(sorted(methods))}) to {path}."]
+    return [
+        *notes,
+        _SMOOTHER,
+        f"Wrote {count:,} {_TIMES[step]} ({', '.join(sorted(methods))}) to {path}.",
+    ]
 
 
 def write_tab(
