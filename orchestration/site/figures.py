@@ -5,7 +5,6 @@ from typing import Any
 
 import polars as pl
 
-from orchestration.engine.code_version import installation_version
 from orchestration.site.published import Published
 from python_models.atlas.model import WindModel
 from python_models.boosting.yield_atlas import YieldAtlas
@@ -92,7 +91,7 @@ def caveats(atlas: Published, wind: WindModel, height_m: float) -> list[str]:
             f"The wind at {height_m:g} m is extrapolated from sensors at about {sensor_m:.0f} m. "
             "The interval does not include the error of that step."
         )
-    if atlas.release.manifest["code_version"] != installation_version():
+    if atlas.is_from_other_code:
         notes.append(
             "windatlas has changed since this release, so these figures may differ from its maps. "
             "`windatlas run` brings it up to date."

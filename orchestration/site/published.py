@@ -9,6 +9,7 @@ from typing import Any
 import duckdb
 import polars as pl
 
+from orchestration.engine.code_version import installation_version
 from orchestration.engine.digests import FileDigests
 from orchestration.engine.inputs import shown_path
 from orchestration.geography import open_terrain
@@ -37,6 +38,10 @@ class Published:
     def settings(self) -> dict[str, Any]:
         return self.release.manifest["settings"]
 
+    @property
+    def is_from_other_code(self) -> bool:
+        return bool(self.release.manifest["code_version"] != installation_version())
+
     def read(self, query: str, parameters: Any = None) -> pl.DataFrame:
         return self.connection.sql(query, params=parameters).pl()
 
@@ -52,7 +57,15 @@ class Published:
     @cached_property
     def wind(self) -> WindModel | None:
         text = self.definition("wind_model")
-        return WindModel.from_json(text) if text else None
+        try:
+            return WindModel.from_json(text) if text else None
+        except (TypeError, KeyError, ValueError) as error:
+            if not self.is_from_other_code:
+                raise
+            raise InputError(
+                f"the wind model of release {self.release.id} was stored by another version of "
+                "windatlas. Run `windatlas run` to publish it again."
+            ) from error
 
     def terrain(self, grid: Grid) -> Terrain:
         """The rasters are not part of a release, so they are checked against its manifest."""

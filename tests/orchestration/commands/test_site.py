@@ -223,3 +223,14 @@ def test_terrain_that_changed_since_the_release_is_refused(demo, tmp_path):
         raster.write(raster.read() + 100)
     finished = copy.command("site", *place)
     assert (finished.status, "terrain has changed" in finished.err) == (2, True)
+
+
+def test_a_release_from_another_version_says_to_run_again(ireland, monkeypatch):
+    monkeypatch.setattr("orchestration.site.published.installation_version", lambda: "newer")
+    assert any("may differ from its maps" in note for note in ask(ireland, *INLAND)["notes"])
+    stored = Published.definition
+    monkeypatch.setattr(
+        Published, "definition", lambda *args: stored(*args).replace('"half_width"', '"width"')
+    )
+    finished = ireland.command("site", *INLAND)
+    assert (finished.status, "another version" in finished.err) == (2, True)
