@@ -37,7 +37,7 @@ def best_areas(subject: Subject, maps: MapSet) -> list[BestArea]:
     total = ndimage.uniform_filter(np.where(is_mapped, power, 0), 2 * reach + 1)
     weight = ndimage.uniform_filter(is_mapped.astype(np.float32), 2 * reach + 1)
     score = np.divide(total, weight, out=np.full(power.shape, -np.inf), where=is_mapped)
-    ordinary = np.median(score[is_mapped])
+    ordinary = np.quantile(score[is_mapped], 0.75)
 
     rows, columns = np.ogrid[: power.shape[0], : power.shape[1]]
     separation = max(_SEPARATION * np.hypot(*power.shape), 3 * reach)

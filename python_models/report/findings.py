@@ -10,7 +10,7 @@ from python_models.report.accuracy import accuracy_of, method_in_words
 from python_models.report.best_areas import best_areas
 from python_models.report.colours import class_colours
 from python_models.report.provenance import data_credits
-from python_models.report.subject import Row, Subject
+from python_models.report.subject import OWN_YIELD, Row, Subject
 from python_models.report.wording import class_range
 
 LISTED_ROWS = 400
@@ -94,11 +94,13 @@ def accuracy_findings(subject: Subject) -> dict[str, Any]:
 
 def station_findings(subject: Subject) -> dict[str, Any]:
     included = subject.table(
-        """
+        f"""
         select station_id, coalesce(name, station_id) as name, elevation_m, sensor_height_m,
-            coverage_pct, mean_ms, weibull_k, is_rayleigh_assumed, wpd_w_m2, wpd_class
+            coverage_pct, mean_ms, weibull_k, is_rayleigh_assumed, wpd_w_m2, wpd_class,
+            yield_mwh, payback_years, does_pay_back
         from station_statistics join station_power using (station_id, height_m)
         join stations using (station_id) join station_coverage using (station_id)
+        left join {OWN_YIELD} using (station_id)
         where height_m = ? order by wpd_w_m2 desc nulls last, station_id
         """,
         subject.main_height_m,

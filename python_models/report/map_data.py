@@ -16,13 +16,13 @@ from python_models.physics.power_density import wind_classes
 from python_models.report.colours import NEVER_COLOUR, class_colours, scale_of
 from python_models.report.layers import MapLayer, MapSet, boundary_lines
 from python_models.report.packing import pack_json
-from python_models.report.subject import Row, Subject
+from python_models.report.subject import FULL_YEAR_DAYS, OWN_YIELD, Row, Subject
 from python_models.report.wording import amount, class_range, number, share
 
 _LATTICE_POINTS = 25
 _LEAST_CERTAIN_SHARE = 0.25
 
-_STATIONS = """
+_STATIONS = f"""
     with figures as (
         select station_id,
             list([height_m, round(mean_ms, 2), round(wpd_w_m2, 1)] order by height_m) as heights,
@@ -33,12 +33,10 @@ _STATIONS = """
     years as (
         select station_id, list(year order by year) as years,
             list(round(mean_ms, 2) order by year) as annual
-        from annual_statistics where height_m = $1 and n_days >= 300 group by station_id
+        from annual_statistics where height_m = $1 and n_days >= {FULL_YEAR_DAYS}
+        group by station_id
     ),
-    yields as (
-        select station_id, hub_height_m, yield_mwh from station_yield where yield_mwh is not null
-        qualify row_number() over (partition by station_id order by method != 'series', method) = 1
-    )
+    yields as (select station_id, hub_height_m, yield_mwh from {OWN_YIELD})
     select * from stations join station_coverage using (station_id)
     left join figures using (station_id) left join years using (station_id)
     left join yields using (station_id)

@@ -46,6 +46,7 @@ def write_report(
             run=findings.run_findings(subject),
             figures=figures,
             map_data=map_data(subject),
+            has_boundary="boundary" in settings.get("region", {}),
             settings=findings.flat_settings(settings),
             warnings=[text for kind, text in notes if kind == "warning"],
             left_out=[text for kind, text in notes if kind != "warning"],

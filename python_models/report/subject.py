@@ -13,6 +13,13 @@ from python_models.report.provenance import PowerBasis, power_basis
 
 Row = dict[str, Any]
 
+FULL_YEAR_DAYS = 300
+# One row per station: the yield from its own days, or else from its mean.
+OWN_YIELD = """(
+    select * from station_yield where yield_mwh is not null
+    qualify row_number() over (partition by station_id order by method != 'series', method) = 1
+)"""
+
 
 @dataclass(frozen=True)
 class Subject:

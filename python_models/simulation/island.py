@@ -52,7 +52,8 @@ class Island:
 
 def cell_centres(rows: IntArray, columns: IntArray) -> tuple[FloatArray, FloatArray]:
     """Easting and northing of the given cells."""
-    return WEST_M + (columns + 0.5) * CELL_M, NORTH_M - (rows + 0.5) * CELL_M
+    east_m, south_m = (np.array([columns, rows], float) + 0.5) * CELL_M
+    return WEST_M + east_m, NORTH_M - south_m
 
 
 @cache

@@ -1,7 +1,6 @@
 """Ten simulated years of weather over the island, and the stations' records of it."""
 
 from dataclasses import dataclass
-from datetime import date
 
 import numpy as np
 import polars as pl
@@ -61,8 +60,8 @@ def daily_records(stations: pl.DataFrame, weather: Weather) -> pl.DataFrame:
             for start in random.integers(0, len(DAYS), 25 if station_id == network.PATCHY else 4):
                 longest = 120 if station_id == network.PATCHY else 40
                 speed_ms[start : start + random.integers(1, longest), column] = np.nan
-    speed_ms[date(2017, 5, 9) <= DAYS, ids.index(network.DEAD)] = np.nan
-    speed_ms[date(2018, 3, 1) > DAYS, ids.index(network.OVERGROWN)] *= 0.82
+    speed_ms[_day("2017-05-09") :, ids.index(network.DEAD)] = np.nan
+    speed_ms[: _day("2018-03-01"), ids.index(network.OVERGROWN)] *= 0.82
     speed_ms[1500:1512, ids.index(network.STUCK)] = 1.3
     return (
         pl.DataFrame(speed_ms.round(1), schema=ids, orient="row")
@@ -104,6 +103,10 @@ def hourly_records(stations: pl.DataFrame, weather: Weather) -> pl.DataFrame:
             }
             frames.append(pl.DataFrame(columns))
     return pl.concat(frames)
+
+
+def _day(date: str) -> int:
+    return int(np.searchsorted(DAYS, np.datetime64(date)))
 
 
 def _persist(shocks: FloatArray, memory: float) -> FloatArray:

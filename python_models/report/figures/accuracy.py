@@ -1,6 +1,7 @@
 """How well the maps predict stations that they have not seen, and what drives them."""
 
 import numpy as np
+import polars as pl
 
 from python_models.report.accuracy import mapped_method
 from python_models.report.figures.rules import GREY, name_ticks
@@ -81,7 +82,7 @@ def method_ranking(subject: Subject) -> Picture | None:
     at_site = [score["rmse"] for score in scores]
     axes.plot(at_site, rows, "D", color=ORANGE, mec="white", mew=0.5, ms=4.5, label="At the site")
     name_ticks(axes.yaxis, rows.tolist(), [method_name(s["method"], s["exposure"]) for s in scores])
-    axes.invert_yaxis()
+    axes.set(xlim=(0, max(axes.get_xlim()[1], 0.1)), ylim=(len(scores) - 0.4, -0.6))
     sheet.legend()
     return sheet.finish(
         "method_ranking",
@@ -93,7 +94,7 @@ def method_ranking(subject: Subject) -> Picture | None:
 
 def variogram(subject: Subject) -> Picture | None:
     classes = subject.table("select * from variogram order by distance_m")
-    if classes.is_empty():
+    if classes.filter(pl.col("semivariance") > 1e-12).is_empty():
         return None
     first = classes.row(0, named=True)
     unit = first["unit"].replace("^2", "²")

@@ -1,6 +1,7 @@
 """What the stations' wind is like: its distribution, its direction, its rise with elevation."""
 
 import json
+from typing import Any
 
 import numpy as np
 import polars as pl
@@ -21,6 +22,7 @@ from python_models.report.figures.sheet import (
     shorten,
 )
 from python_models.report.subject import Subject
+from python_models.report.wording import number
 
 _ROSE_SPEEDS_MS = (0, 2, 4, 6, 9)
 _SECTOR_DEG = 30
@@ -46,7 +48,7 @@ def histograms(subject: Subject) -> Picture | None:
         return None
     shown = {"Median station": stations[(len(stations) - 1) // 2], "Windiest station": stations[-1]}
     if len(stations) == 1:
-        del shown["Windiest station"]
+        shown = {"Station": stations[0]}
     sheet = Sheet(subject, "How often it blows how hard", f"Days (% per m/s) at {height_m} m")
     width = (sheet.width_in - 0.2) / len(shown)
     for panel, (role, station) in enumerate(shown.items()):
@@ -141,10 +143,10 @@ def _rose(axes: Axes, cells: pl.DataFrame, colours: np.ndarray) -> None:
     circles = [Circle((0, 0), radius) for radius in rings]
     axes.add_collection(PatchCollection(circles, facecolor="none", edgecolor=PALE, lw=0.6))
     for radii, colour in zip(reach[::-1], colours[::-1], strict=True):
-        angles = 90 - _SECTOR_DEG * np.arange(len(radii))
+        angles = range(90, 90 - 360, -_SECTOR_DEG)
         wedges = [Wedge((0, 0), r, at - 13, at + 13) for r, at in zip(radii, angles, strict=True)]
         axes.add_collection(PatchCollection(wedges, facecolor=colour, lw=0))
-    style = {"color": GREY, "ha": "center", "va": "center"}
+    style: dict[str, Any] = {"color": GREY, "ha": "center", "va": "center"}
     quietest = np.radians(45 + 90 * np.argmin(reach[-1][1::3] + reach[-1][2::3]))
     for radius in rings[::-2]:
         spot = radius * np.sin(quietest), radius * np.cos(quietest)
@@ -184,7 +186,9 @@ def against_elevation(subject: Subject) -> Picture | None:
         axes.set_ylim(axes.get_ylim())  # the line must not stretch an axis below zero
         line = fit["intercept"] + fit["slope_per_m"] * ends
         axes.plot(ends, line, "-" if fit["is_significant"] else ":", color=ORANGE, lw=1.1)
-        axes.set_title(f"{_AGAINST_ELEVATION[statistic]}, r = {fit['r']:.2f}", size=7.5, loc="left")
+        axes.set_title(
+            f"{_AGAINST_ELEVATION[statistic]}, r = {number(fit['r'], 2)}", size=7.5, loc="left"
+        )
     return sheet.finish(
         "elevation", "A solid line is significant at the 95% level; a dotted one is not."
     )

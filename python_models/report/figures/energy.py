@@ -11,7 +11,7 @@ from python_models.report.figures.sheet import (
     Sheet,
     marker_area,
 )
-from python_models.report.subject import Subject
+from python_models.report.subject import OWN_YIELD, Subject
 
 _METHODS = {
     "series": ("Daily record", INK, "o"),
@@ -56,9 +56,7 @@ def station_yield(subject: Subject) -> Picture | None:
 
 def station_payback(subject: Subject) -> Picture | None:
     stations = subject.table(
-        "select * from station_yield where does_pay_back is not null "
-        "qualify row_number() over (partition by station_id order by method != 'series', method) "
-        "= 1 order by station_id"
+        f"select * from {OWN_YIELD} where does_pay_back is not null order by station_id"
     )
     shown = stations.filter(pl.col("payback_years") <= _LONGEST_PAYBACK_YEARS)
     if shown.is_empty():

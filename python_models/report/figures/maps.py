@@ -69,7 +69,15 @@ def _draw(subject: Subject, maps: MapSet, layer: MapLayer) -> Picture:
     axes.add_collection(LineCollection(boundary_lines(maps), color=INK, lw=0.5))
     stations = subject.table("select easting_m, northing_m from station_terrain")
     area = marker_area(len(stations)) / 2
-    axes.scatter(*stations.to_numpy().T, area, "white", edgecolor=INK, lw=0.5, zorder=3)
+    axes.scatter(
+        stations["easting_m"],
+        stations["northing_m"],
+        area,
+        "white",
+        edgecolor=INK,
+        lw=0.5,
+        zorder=3,
+    )
     margin = 0.01 * (east - west)
     axes.set(xlim=(west - margin, east + margin), ylim=(south - margin, north + margin), aspect=1)
     axes.apply_aspect()

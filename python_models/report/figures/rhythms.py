@@ -15,10 +15,9 @@ from python_models.report.figures.sheet import (
     Sheet,
     shorten,
 )
-from python_models.report.subject import Subject
+from python_models.report.subject import FULL_YEAR_DAYS, Subject
 
 _NAMED_ROWS = 70
-_FULL_YEAR_DAYS = 300
 # Gaps are what matters, so complete years are pale. Each key is a lower bound.
 _COVERAGE_COLOURS = {0: "#0b2340", 1e-9: "#08519c", 50: "#4292c6", 85: "#9ecae1", 98: "#dbe9f6"}
 _COVERAGE_LABELS = ("none", "<50", "<85", "<98", "98+")
@@ -28,7 +27,7 @@ def annual_wind(subject: Subject) -> Picture | None:
     means = subject.table(
         "select year as step, mean_ms from annual_statistics where height_m = ? and n_days >= ?",
         subject.base_height_m,
-        _FULL_YEAR_DAYS,
+        FULL_YEAR_DAYS,
     )
     if means["step"].n_unique() < 2:
         return None
@@ -36,7 +35,7 @@ def annual_wind(subject: Subject) -> Picture | None:
     space_ticks(_spread(sheet, means).xaxis, 6, is_year=True)
     return sheet.finish(
         "annual_wind",
-        f"A station counts in the years for which it has at least {_FULL_YEAR_DAYS} days.",
+        f"A station counts in the years for which it has at least {FULL_YEAR_DAYS} days.",
     )
 
 
@@ -118,7 +117,7 @@ def coverage(subject: Subject) -> Picture | None:
         sheet.text(middle_in, sheet.height_in - 0.83, label, ha="center", color=GREY, size=8)
     caption = "One row per station with a valid day, the most complete first."
     if not stations["is_included"].all():
-        axes.axhline(stations["is_included"].sum(), color=ORANGE, lw=1.2)
+        axes.axhline(len(stations.filter("is_included")), color=ORANGE, lw=1.2)
         caption += " Those below the orange line were not used."
     return sheet.finish("coverage", caption)
 
@@ -132,15 +131,13 @@ def _spread(sheet: Sheet, means: pl.DataFrame, x_label: str = "") -> Axes:
         .sort("step")
     )
     # A step without data breaks the line instead of being bridged.
-    steps = pl.int_range(
-        band["step"][0], band["step"][-1] + 1, dtype=band["step"].dtype, eager=True
-    )
-    band = steps.to_frame("step").join(band, "step", "left", maintain_order="left")
+    steps = pl.Series("step", range(band["step"][0], band["step"][-1] + 1), band["step"].dtype)
+    band = steps.to_frame().join(band, "step", "left", maintain_order="left")
     axes = sheet.plot(x_label, bottom=0.66 if x_label else 0.5)
     axes.plot(band["step"], band["middle"], "o-", color=BLUE, ms=3, label="Median station")
     if len(means) > means["step"].n_unique():
-        style = {"color": BLUE, "alpha": 0.15, "lw": 0, "label": "Middle 80% of stations"}
-        axes.fill_between(band["step"], band["low"], band["high"], **style)
+        edges, label = (band["step"], band["low"], band["high"]), "Middle 80% of stations"
+        axes.fill_between(*edges, color=BLUE, alpha=0.15, lw=0, label=label)
     axes.set_ylim(0, 1.1 * np.nanmax(band["high"].to_numpy()) or 1)
     sheet.legend()
     return axes

@@ -4,6 +4,7 @@ Matplotlib's own ticks are five artists each, and take over half of a figure's t
 """
 
 from collections.abc import Sequence
+from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
@@ -44,10 +45,15 @@ def draw_rules(axes: Axes, grid: str, y_label_size: float) -> None:
     for place, label in x_ticks.items():
         axes.text(place, 0, label, transform=below, ha="center", color=GREY)
     for place, label in y_ticks.items():
-        style = {"ha": "right", "va": "center_baseline", "color": GREY, "size": y_label_size}
+        style: dict[str, Any] = {
+            "ha": "right",
+            "va": "center_baseline",
+            "color": GREY,
+            "size": y_label_size,
+        }
         axes.text(0, place, label, transform=beside, **style)
 
-    def lines(segments: list, **style: object) -> None:
+    def lines(segments: list, **style: Any) -> None:
         axes.add_collection(LineCollection(segments, lw=0.6, clip_on=False, **style), autolim=False)
 
     if grid == "y":

@@ -33,7 +33,7 @@ const StationNames = L.LayerGroup.extend({
     for (const { name, point } of this.stations) {
       const at = this._map.latLngToContainerPoint(point);
       const text = name.length > 28 ? `${name.slice(0, 27)}…` : name;
-      const box = L.bounds(at.subtract([6, 9]), at.add([10 + 6 * text.length, 9]));
+      const box = L.bounds(at.subtract([6, 9]), at.add([14 + 6 * text.length, 9]));
       if (!view.contains(box) || taken.some((other) => other.overlaps(box))) continue;
       taken.push(box);
       const html = element("span", {}, text);
