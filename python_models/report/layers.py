@@ -20,7 +20,7 @@ from python_models.report.quantities import QUANTITIES, Quantity, quantity_of
 
 _MAX_CELLS_PER_LAYER = 1_000_000
 _MAX_CELLS = 10_000_000
-_MAX_PACKED_BYTES = 5_000_000
+_MAX_PACKED_BYTES = 4_000_000
 _MAX_BOUNDARY_POINTS = 20_000
 
 

@@ -53,7 +53,7 @@ def test_a_large_noisy_grid_is_thinned_until_it_fits_and_classes_follow_power(tm
     noise = {name: random.uniform(0, 900, (1000, 1000)) for name in ("wpd", "iqr", "weibull_k")}
     maps = maps_of(tmp_path, wpd_class=np.ones((1000, 1000)), **noise)
     assert maps.step == 2
-    assert sum(len(cells["data"]) for cells in maps.packed.values()) < 5_000_000
+    assert sum(len(cells["data"]) for cells in maps.packed.values()) < 4_000_000
     power = maps.get("wpd", 50).values
     classes = 1 + np.digitize(power, [200, 300, 400, 500, 600, 800])
     np.testing.assert_array_equal(maps.get("wpd_class", 50).values, classes)
