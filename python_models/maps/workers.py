@@ -62,7 +62,7 @@ def _cluster(job: TileJob, address: str) -> Iterator[Workers]:
     try:
         from distributed import Client, KilledWorker
     except ImportError as error:
-        raise InputError('--scheduler needs Dask: pip install "windatlas[dask]".') from error
+        raise InputError("--scheduler needs Dask: pip install distributed.") from error
     try:
         client = Client(address, timeout=_CONNECT_TIMEOUT_S, set_as_default=False)
     except (OSError, ValueError) as error:
