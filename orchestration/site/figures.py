@@ -89,7 +89,7 @@ def caveats(atlas: Published, wind: WindModel, height_m: float) -> list[str]:
     if sensor_m and height_m > 1.5 * sensor_m:
         notes.append(
             f"The wind at {height_m:g} m is extrapolated from sensors at about {sensor_m:.0f} m. "
-            "The interval does not include the error of that step."
+            "The interval's allowance for that step is assumed, not measured."
         )
     if atlas.is_from_other_code:
         notes.append(
