@@ -16,7 +16,7 @@ from orchestration.failures import ExitStatus, explain
 from orchestration.version import VERSION
 
 
-def _parser(command: str | None) -> argparse.ArgumentParser:
+def build_parser(command: str | None) -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="windatlas",
         description="Turn weather-station records into a wind resource atlas.",
@@ -41,7 +41,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         # A station's name must not crash a console that lacks its letters.
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
-    arguments = _parser(words[0] if words else None).parse_args(words)
+    arguments = build_parser(words[0] if words else None).parse_args(words)
     try:
         return int(arguments.main(arguments))
     except KeyboardInterrupt:

@@ -1,0 +1,87 @@
+"""What the documents show is run, and what they link to exists."""
+
+import re
+import shlex
+import shutil
+import tomllib
+from pathlib import Path
+
+import pytest
+
+from docs.generate import pages
+from orchestration.cli import build_parser
+from orchestration.settings.study import Study
+from tests.studies import Atlas, days, windatlas
+
+ROOT = Path(__file__).parents[1]
+DOCUMENTS = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+# These need a server, a cluster or a provider, and have tests of their own that start one.
+NEEDS_A_SERVER = re.compile(r" ui | fetch |--scheduler|run black-forest")
+
+
+def blocks(language, documents=DOCUMENTS):
+    pattern = re.compile(rf"^```{language}\n(.*?)^```", re.M | re.S)
+    return [text for path in documents for text in pattern.findall(path.read_text(encoding="utf-8"))]
+
+
+def commands():
+    lines = (line for block in blocks("sh") for line in block.splitlines())
+    return list(dict.fromkeys(line for line in lines if line.startswith("windatlas ")))
+
+
+def words(command):
+    return shlex.split(command.replace("STUDY", "demo"), comments=True)[1:]
+
+
+@pytest.fixture
+def own_demo(demo, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    return Atlas(shutil.copytree(demo.folder, tmp_path / "demo", symlinks=True))
+
+
+def test_generated_pages_are_current():
+    for name, text in pages().items():
+        assert (ROOT / "docs" / name).read_text(encoding="utf-8") == text, "run `make docs`"
+
+
+def test_links_lead_somewhere():
+    for document in DOCUMENTS:
+        for target in re.findall(r"\]\((?!http|#)([^)#]+)", document.read_text(encoding="utf-8")):
+            assert (document.parent / target).exists(), f"{document.name}: {target}"
+
+
+@pytest.mark.parametrize("block", blocks("toml"))
+def test_settings_are_valid(block):
+    assert Study.model_validate({"sources": [{"path": "wind.csv"}], **tomllib.loads(block)})
+
+
+@pytest.mark.parametrize("query", blocks("sql", [ROOT / "docs" / "queries.md"]))
+def test_worked_queries_give_rows(demo, query):
+    assert demo.rows(query)
+
+
+def test_the_python_examples_run(own_demo, capsys):
+    names = {}
+    for block in blocks("python"):
+        exec(block, names)
+    ((k,),) = own_demo.rows(
+        "select weibull_k from station_power where station_id = 'sim-01' and height_m = 50"
+    )
+    assert f"k = {k:.2f}" in capsys.readouterr().out
+    assert names["defs"].assets
+
+
+def test_the_commands_run(own_demo):
+    operations = [ROOT / "docs" / "operations.md"]
+    own_demo.write("models/windy_days.sql", *blocks("sql", operations))
+    own_demo.write("expectations/windy.yml", *blocks("yaml", operations))
+    own_demo.write("../candidates.csv", "name,latitude,longitude\nHill,47.1,-20.9\n")
+    mast = [f"{day},{4 + day.day % 5}" for day in days("2020-01-01", "2020-12-31")]
+    own_demo.write("../mast.csv", "\n".join(["date,speed_ms", *mast]))
+    own_demo.run().succeeded()
+    assert own_demo.rows("select count(*) from gate_results where gate = 'windy'") == [(1,)]
+
+    for command in commands():
+        build_parser(words(command)[0]).parse_args(words(command))
+        if not NEEDS_A_SERVER.search(command):
+            assert windatlas(*words(command)).succeeded().out, command
