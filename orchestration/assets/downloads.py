@@ -1,7 +1,7 @@
 """Fetching at the start of a run, and the credits of what was fetched."""
 
 from orchestration.engine.build import Build
-from orchestration.engine.step import LeftOut, step
+from orchestration.engine.step import step
 from python_models.errors import InputError
 
 
@@ -9,7 +9,7 @@ from python_models.errors import InputError
 def downloads(build: Build) -> None:
     """Refreshes the providers' files and the terrain, if `[fetch] on_run` is set."""
     if build.study.fetch is None or not build.study.fetch.on_run:
-        raise LeftOut("Nothing is downloaded in a run; `[fetch] on_run = true` enables that.")
+        return
 
     from orchestration.downloading import fetch_study
 

@@ -134,7 +134,7 @@ class Session:
         state = self._compute(step)
         self._store.record(step.name, state)
         self.recomputed.append(step.name)
-        if step.always and not state.is_left_out:
+        if step.always:
             self.inputs.look_again()
         return state
 
