@@ -7,7 +7,7 @@ demo: .venv/.installed
 	$(BIN)/windatlas demo
 
 test: .venv/.installed-dev
-	$(BIN)/python -m pytest --numprocesses 2 --dist loadfile
+	$(BIN)/python -m pytest --numprocesses 2 --dist loadfile --durations 25
 
 lint: .venv/.installed-dev
 	$(BIN)/ruff check .

@@ -4,6 +4,7 @@ Importing it takes seconds. Started early, it does that on another core while fi
 """
 
 import atexit
+import gc
 import os
 import pickle
 import subprocess
@@ -77,8 +78,13 @@ gate_worker = GateWorker()
 
 def _serve() -> None:
     answers, sys.stdout = sys.stdout.buffer, sys.stderr
+    # The import makes no garbage, only objects for the collector to walk.
+    gc.disable()
     from expectations.data_docs import render_data_docs
     from expectations.validation import validate
+
+    gc.freeze()
+    gc.enable()
 
     jobs: dict[str, Any] = {"validate": validate, "data_docs": render_data_docs}
     with suppress(EOFError, BrokenPipeError, pickle.UnpicklingError):

@@ -21,7 +21,9 @@ NEEDS_A_SERVER = re.compile(r" ui | fetch |--scheduler|run black-forest")
 
 def blocks(language, documents=DOCUMENTS):
     pattern = re.compile(rf"^```{language}\n(.*?)^```", re.M | re.S)
-    return [text for path in documents for text in pattern.findall(path.read_text(encoding="utf-8"))]
+    return [
+        text for path in documents for text in pattern.findall(path.read_text(encoding="utf-8"))
+    ]
 
 
 def commands():
