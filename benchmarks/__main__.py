@@ -7,10 +7,8 @@ import sys
 
 import psutil
 
-print(
-    f"{platform.platform()}, {os.cpu_count()} cores, {psutil.virtual_memory().total / 2**30:.0f} GiB,"
-    f" Python {platform.python_version()}"
-)
+memory_gib = psutil.virtual_memory().total / 2**30
+print(f"{platform.platform()}, {os.cpu_count()} cores, {memory_gib:.0f} GiB")
 for name in ("kriging", "ingestion", "statistics", "grids", "runs"):
     print(f"\n## {name}\n", flush=True)
     subprocess.run([sys.executable, "-m", f"benchmarks.{name}"], check=True)

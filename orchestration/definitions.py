@@ -6,13 +6,13 @@ from pathlib import Path
 
 import dagster as dg
 
-from expectations.worker import gate_worker
 from orchestration.deployment.graph_assets import graph_definitions
 from orchestration.deployment.instance import running
 from orchestration.deployment.triggers import schedules, sensors
 from orchestration.engine.graph import load_graph
 from orchestration.engine.options import RunOptions
 from orchestration.engine.run import Run, open_run
+from orchestration.engine.worker import gate_worker
 from orchestration.lock import take_turn
 from orchestration.progress import Progress
 from orchestration.project import open_project

@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
-from expectations.worker import gate_worker
 from orchestration.engine.last_run import is_up_to_date, read_last_run
 from orchestration.engine.options import RunOptions
+from orchestration.engine.worker import gate_worker
 from orchestration.lock import take_turn
 from orchestration.progress import Progress
 from orchestration.project import Project

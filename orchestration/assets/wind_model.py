@@ -1,9 +1,10 @@
 """The wind model behind the maps, and its cross-validation."""
 
 from functools import partial
+from typing import Any
 
 from orchestration.engine.build import Build
-from orchestration.engine.step import LeftOut, step
+from orchestration.engine.step import Deferred, LeftOut, step
 
 
 @step(
@@ -64,8 +65,9 @@ def wind_model(build: Build) -> None:
         "cv_interval_coverage",
         "macrowind_check",
     ],
+    begins_early=True,
 )
-def cross_validation(build: Build) -> None:
+def cross_validation(build: Build) -> Deferred:
     """Score every method and exposure on left-out stations and left-out blocks."""
     from orchestration.wind_network import read_observed
     from python_models.atlas.model import WindModel
@@ -74,7 +76,11 @@ def cross_validation(build: Build) -> None:
 
     model = WindModel.from_json(build.read("select definition from wind_model").item())
     observed = read_observed(build, model.station_ids, model.design.heights_m)
-    tables = cross_validate(model, observed, partial(build.progress, "Cross-validating"))
-    for name, table in tables.items():
-        build.write(name, table)
-    build.write("macrowind_check", macrowind_table(model.design.network))
+
+    def write(tables: dict[str, Any]) -> None:
+        for name, table in tables.items():
+            build.write(name, table)
+        build.write("macrowind_check", macrowind_table(model.design.network))
+
+    progress = partial(build.session.progress.advance, "Cross-validating")
+    return Deferred(partial(cross_validate, model, observed, progress), write)

@@ -29,6 +29,15 @@ def _check_specs(step: Step, graph: Graph) -> dict[str, dg.AssetCheckSpec]:
     }
 
 
+def _priority(step: Step, graph: Graph) -> int:
+    """Earlier stages go first. Work done on the side is set up first and collected last."""
+    if step.begins_early:
+        return -2 * len(GROUPS)
+    early = [name for name, other in graph.steps.items() if other.begins_early]
+    is_awaited = any(step.name in graph.ancestors[name] for name in early)
+    return is_awaited - 2 * list(GROUPS).index(step.group)
+
+
 def _asset(declared: Step, graph: Graph) -> dg.AssetsDefinition:
     checks = _check_specs(declared, graph)
 
@@ -37,8 +46,7 @@ def _asset(declared: Step, graph: Graph) -> dg.AssetsDefinition:
         specs=[asset_spec(declared, graph)],
         check_specs=list(checks.values()),
         can_subset=True,
-        # Of the assets that are ready, those of the earliest stage go first.
-        op_tags={"dagster/priority": -list(GROUPS).index(declared.group)},
+        op_tags={"dagster/priority": _priority(declared, graph)},
         required_resource_keys={RUN_RESOURCE},
     )
     def update(context: dg.AssetExecutionContext) -> Iterator[Any]:

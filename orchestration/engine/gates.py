@@ -8,13 +8,13 @@ from textwrap import indent
 import duckdb
 
 from expectations.suite import Check, Outcome
-from expectations.worker import gate_worker
 from orchestration.engine.build import Build
 from orchestration.engine.code_version import code_version
 from orchestration.engine.digests import digest
 from orchestration.engine.graph import check_query
 from orchestration.engine.session import Session
 from orchestration.engine.step import Step
+from orchestration.engine.worker import gate_worker
 from orchestration.failures import GateError
 from orchestration.warehouse.connection import transaction
 from python_models.errors import InputError
@@ -79,14 +79,15 @@ class Gates:
                 "column_list": [c.name for c in self._session.graph.tables[check.table].columns],
             }
             check = replace(check, expectations=(schema, *check.expectations))
-        return gate_worker.validate(check, rows)
+        return list(gate_worker.call("expectations.validation:validate", check, rows))
 
     def write_data_docs(self, outcomes: list[Outcome], folder: Path) -> Path:
         study = self._session.project.study
         title = study.name + (" (simulated data)" if study.is_simulated else "")
         page = folder / DATA_DOCS_FILE
         page.parent.mkdir(parents=True, exist_ok=True)
-        page.write_text(gate_worker.data_docs(title, outcomes), encoding="utf-8")
+        text = gate_worker.call("expectations.data_docs:render_data_docs", title, outcomes)
+        page.write_text(text, encoding="utf-8")
         return page
 
     def error(self, outcomes: list[Outcome]) -> GateError:

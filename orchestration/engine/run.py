@@ -33,6 +33,11 @@ class Run:
         return self.error is None and not (step.after_all and self.session.is_published())
 
     def materialise(self, step: Step) -> AssetState:
+        graph = self.session.graph
+        for name, other in graph.steps.items():
+            is_ready = other.begins_early and graph.ancestors[name] <= self.outcomes.keys()
+            if is_ready and other is not step:
+                self.session.begin(other)
         # Dagster blocks on the gates in its selection; one asset chosen alone must wait too.
         for name, earlier in self.session.graph.steps.items():
             is_unseen = name not in self.outcomes and name in self.session.states

@@ -12,7 +12,8 @@ from orchestration.engine.graph import load_graph
 from orchestration.engine.inputs import Inputs
 from orchestration.engine.options import RunOptions
 from orchestration.engine.state import AssetState, Note, StateStore
-from orchestration.engine.step import GROUPS, LeftOut, Step
+from orchestration.engine.step import GROUPS, Deferred, LeftOut, Step
+from orchestration.engine.worker import spare_worker
 from orchestration.progress import Progress
 from orchestration.project import Project
 from orchestration.releases.store import find_published, latest_release
@@ -37,10 +38,12 @@ class Session:
         self._store = StateStore(self.connection)
         self.states = self._store.states
         self.recomputed: list[str] = []
+        self._begun: dict[str, tuple[Build, Deferred]] = {}
         for name in self.states.keys() - self.graph.steps.keys():
             self._remove(name)
 
     def close(self) -> None:
+        spare_worker.abandon()
         self.connection.close()
 
     @contextmanager
@@ -138,13 +141,28 @@ class Session:
             self.inputs.look_again()
         return state
 
-    def _compute(self, step: Step) -> AssetState:
-        build, reason = Build(self, step), None
+    def begin(self, step: Step) -> None:
+        """Hand a stale asset's long work to the spare process, if that is free."""
+        if not (self._begun or self.is_fresh(step) or self._lacks_a_need(step)):
+            build = Build(self, step)
+            if deferred := step.compute(build):
+                spare_worker.submit(deferred.work)
+                self._begun[step.name] = build, deferred
+
+    def _lacks_a_need(self, step: Step) -> bool:
         needed = {self.graph.producer(key, step.name) for key in step.needs}
-        is_left_out = any(self.states[name].is_left_out for name in needed)
+        return any(self.states[name].is_left_out for name in needed)
+
+    def _compute(self, step: Step) -> AssetState:
+        begun = self._begun.pop(step.name, None)
+        build, reason = begun[0] if begun else Build(self, step), None
+        is_left_out = self._lacks_a_need(step)
         if not is_left_out:
             try:
-                step.compute(build)
+                if begun:
+                    begun[1].finish(spare_worker.result())
+                elif deferred := step.compute(build):
+                    deferred.finish(deferred.work())
             except LeftOut as left_out:
                 is_left_out, reason = True, str(left_out)
         tables = [self.graph.tables[key] for key in step.tables]

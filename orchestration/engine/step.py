@@ -3,7 +3,7 @@
 import inspect
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from orchestration.engine.code_version import code_version
 
@@ -30,19 +30,31 @@ class LeftOut(Exception):
 
 
 @dataclass(frozen=True)
+class Deferred:
+    """The long part of an asset, which needs no database, and what to do with its result."""
+
+    work: Callable[[], Any]
+    finish: Callable[[Any], None]
+
+
+Compute = Callable[["Build"], Deferred | None]
+
+
+@dataclass(frozen=True)
 class Step:
     """One asset: what it reads, what it writes and how."""
 
     name: str
     group: str
     description: str
-    compute: Callable[["Build"], None]
+    compute: Compute
     code_version: str
     tables: tuple[str, ...]
     needs: tuple[str, ...] = ()
     uses: tuple[str, ...] = ()
     always: bool = False
     after_all: bool = False
+    begins_early: bool = False
     sql: str | None = None
 
 
@@ -54,15 +66,17 @@ def step(
     tables: Sequence[str] | None = None,
     always: bool = False,
     after_all: bool = False,
-) -> Callable[[Callable[["Build"], None]], Step]:
+    begins_early: bool = False,
+) -> Callable[[Compute], Step]:
     """Make an asset of a function, which writes the table of its own name unless `tables` is given.
 
     `needs` and `uses` name tables or assets. When one that it needs is left out, so is this asset;
     one that it only uses is then empty. `always` runs it even when nothing has changed, and
-    `after_all` makes it depend on every asset that is not itself marked so.
+    `after_all` makes it depend on every asset that is not itself marked so. One that
+    `begins_early` returns a `Deferred`, whose work another process does while other assets run.
     """
 
-    def declare(compute: Callable[["Build"], None]) -> Step:
+    def declare(compute: Compute) -> Step:
         return Step(
             name=compute.__name__,
             group=group,
@@ -74,6 +88,7 @@ def step(
             uses=tuple(uses),
             always=always,
             after_all=after_all,
+            begins_early=begins_early,
         )
 
     return declare

@@ -70,7 +70,7 @@ def _yields(rows: Query) -> Iterator[str]:
             ))
         group by all
     """):
-        yield f"Yield of {name} at {height} m, at the stations: {low:,.1f} to {high:,.1f} MWh a year"
+        yield f"Yield of {name} at the stations, {height} m: {low:,.1f} to {high:,.1f} MWh a year"
 
 
 def _power_caveat(rows: Query) -> str:

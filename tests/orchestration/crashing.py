@@ -14,13 +14,12 @@ from contextlib import redirect_stdout
 
 os.environ["GX_ANALYTICS_ENABLED"] = "false"
 
-import orchestration.deployment.in_process  # noqa: F401
-from expectations.data_docs import render_data_docs
-from expectations.validation import validate
-from expectations.worker import gate_worker
+import expectations.validation  # noqa: F401
+import python_models.report.page  # noqa: F401
 from orchestration.cli import main
 from orchestration.engine import run
 from orchestration.engine.graph import load_graph
+from orchestration.engine.worker import gate_worker
 
 
 def plant(point, when, call, fault):
@@ -55,7 +54,7 @@ def child(study, fault=None, largest_file=None):
 
 
 gate_worker.start = lambda: None
-gate_worker.validate, gate_worker.data_docs = validate, render_data_docs
+gate_worker.call = lambda name, *arguments: pkgutil.resolve_name(name)(*arguments)
 run.wait_until_settled = lambda *_: None
 load_graph()
 for line in sys.stdin:

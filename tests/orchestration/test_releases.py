@@ -99,7 +99,8 @@ def test_a_newer_format_is_refused_and_left_alone(published):
 
 
 def test_query_formats(published):
-    query = "select station_id, '=1+1' as text, 1.5::double as x, date '2020-02-29' as day from stations"
+    query = """select station_id, '=1+1' as text, 1.5::double as x, date '2020-02-29' as day
+        from stations"""
     as_json = json.loads(published.command("query", query, "--format", "json").out)
     assert as_json[1] == {"station_id": "b", "text": "=1+1", "x": 1.5, "day": "2020-02-29"}
     as_csv = published.command("query", query, "--format", "csv").out

@@ -44,7 +44,8 @@ def test_historical_beats_recent_and_no_day_doubles(shared, tmp_path):
     with atlas.built("daily_wind") as run:
         overlap, historical_used, recent_only, doubled = run.session.connection.execute("""
             with files as (
-                select date, any_value(speed_ms) filter (source_file like '%hist.zip') as historical,
+                select date,
+                    any_value(speed_ms) filter (source_file like '%hist.zip') as historical,
                     any_value(speed_ms) filter (source_file like '%akt.zip') as recent
                 from staging.stg_daily group by date
             )
