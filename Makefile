@@ -25,17 +25,23 @@ docs: .venv/.installed
 wheel-check: .venv/.installed-dev
 	$(BIN)/python .ci/check_wheel.py
 
-.venv/pyvenv.cfg:
-	@$(PYTHON) -c "import sys; sys.exit(sys.version_info < (3, 11) and 'Python 3.11 or later is needed: make PYTHON=python3.11')"
-	$(PYTHON) -m venv .venv
+# uv installs in a quarter of pip's time, but knows nothing of pip's settings, such as a mirror.
+install = $(BIN)/uv pip install --quiet --system-certs --compile-bytecode --python .venv $(1) \
+	|| $(BIN)/python -m pip install --quiet $(1)
 
-.venv/.installed: .venv/pyvenv.cfg pyproject.toml constraints.txt
-	$(BIN)/python -m pip install --quiet --constraint constraints.txt --editable .
+.venv/.created:
+	@$(PYTHON) -c "import sys; sys.exit(sys.version_info < (3, 11) and 'Needs Python 3.11 or later: make PYTHON=python3.11')"
+	$(PYTHON) -m venv .venv
+	-$(BIN)/python -m pip install --quiet --constraint constraints.txt uv
+	@touch $@
+
+.venv/.installed: .venv/.created pyproject.toml constraints.txt
+	$(call install,--constraint constraints.txt --editable .)
 	@touch $@
 
 # The old DuckDB is an analyst's client, for the test that it opens the warehouse.
 # It has no build for the newest Pythons, where that test skips.
-.venv/.installed-dev: .venv/pyvenv.cfg pyproject.toml constraints.txt
-	$(BIN)/python -m pip install --quiet --constraint constraints.txt --editable ".[dask,dev]"
-	-$(BIN)/python -m pip install --quiet --upgrade --only-binary :all: --target .venv/duckdb-1.1 duckdb==1.1.3
+.venv/.installed-dev: .venv/.created pyproject.toml constraints.txt
+	$(call install,--constraint constraints.txt --editable ".[dask,dev]")
+	-$(call install,--only-binary :all: --target .venv/duckdb-1.1 duckdb==1.1.3)
 	@touch $@ .venv/.installed
