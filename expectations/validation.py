@@ -37,13 +37,13 @@ def _expectation(entry: dict[str, Any], number: int, origin: str) -> Any:
     known = {n.lower(): n for n in dir(gx.expectations) if n.startswith("Expect")}
     arguments = dict(entry)
     kind = arguments.pop("type")
-    arguments |= arguments.pop("kwargs", {})
     name = kind.replace("_", "").lower()
     if name not in known:
         near = known[difflib.get_close_matches(name, known, n=1, cutoff=0)[0]]
         spelt = "".join(f"_{c.lower()}" if c.isupper() else c for c in near).lstrip("_")
         raise SuiteError(f"{origin}: there is no expectation `{kind}`. Did you mean `{spelt}`?")
     try:
+        arguments |= arguments.pop("kwargs", None) or {}
         # Results come back in an order of their own; the number leads back to the entry.
         return getattr(gx.expectations, known[name])(**arguments | {"meta": {"number": number}})
     except (ValueError, TypeError) as error:

@@ -5,7 +5,7 @@ from orchestration.engine.step import step
 from python_models.errors import InputError
 
 
-@step(group="ingest", tables=[], always=True)
+@step(group="ingest", tables=[])
 def downloads(build: Build) -> None:
     """Refreshes the providers' files and the terrain, if `[fetch] on_run` is set."""
     if build.study.fetch is None or not build.study.fetch.on_run:
@@ -13,6 +13,8 @@ def downloads(build: Build) -> None:
 
     from orchestration.downloading import fetch_study
 
+    # Every run asks the providers again, and then sees the files that came.
+    build.depend_on("run:")
     folder = build.session.project.output.downloads
     for outcome in fetch_study(build.study, folder, build.progress):
         if outcome.failed and not outcome.held:
@@ -21,6 +23,7 @@ def downloads(build: Build) -> None:
             build.warn(line)
         for line in outcome.failures():
             build.warn(f"Not refreshed, so the atlas uses the files at hand. {line}")
+    build.session.inputs.look_again()
 
 
 @step(group="terrain", uses=["downloads"])

@@ -1,6 +1,8 @@
-"""Running the whole graph in this process, with the run kept in Dagster's history."""
+"""Running the graph in this process, with the run kept in Dagster's history."""
 
 import uuid
+
+import dagster as dg
 
 from orchestration.deployment.graph_assets import JOB_NAME, graph_definitions
 from orchestration.deployment.instance import open_instance, running
@@ -12,10 +14,18 @@ _QUIET = {"loggers": {"console": {"config": {"log_level": "CRITICAL"}}}}
 def execute(run: Run) -> None:
     """Raises the first thing that went wrong."""
     output, run_id = run.session.project.output, str(uuid.uuid4())
+    pending = [dg.AssetKey(name) for name in run.pending()]
+    if not pending:
+        return
     job = graph_definitions(run.session.graph, run).resolve_job_def(JOB_NAME)
     with open_instance(output) as instance, running(instance, output, run_id):
         result = job.execute_in_process(
-            _QUIET, instance, raise_on_error=False, run_id=run_id, tags={"started_by": "command"}
+            _QUIET,
+            instance,
+            raise_on_error=False,
+            run_id=run_id,
+            asset_selection=pending,
+            tags={"started_by": "command"},
         )
     if run.error:
         raise run.error

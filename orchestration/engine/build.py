@@ -21,6 +21,12 @@ if TYPE_CHECKING:
 
     from orchestration.engine.session import Session
 
+QUERY_MISTAKES = (
+    duckdb.ProgrammingError,
+    duckdb.DataError,
+    duckdb.NotSupportedError,
+    duckdb.IOException,
+)
 _REQUIRED: Any = object()
 
 
@@ -147,7 +153,10 @@ class Build:
         query = self.render(template)
         statements = self.connection.extract_statements(query)
         if [statement.type for statement in statements] != [duckdb.StatementType.SELECT]:
-            raise InputError(f"{template.origin} must hold exactly one SELECT statement.")
+            raise InputError(
+                f"{template.origin} must hold exactly one SELECT statement. A PIVOT needs its "
+                "values listed: ON column IN (...)."
+            )
         named = tables_read(self.connection, query)
         for table in self.session.graph.tables.values():
             if (table.schema, table.name) in named and table.key not in template.references():

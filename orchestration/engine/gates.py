@@ -5,10 +5,8 @@ from dataclasses import asdict, replace
 from pathlib import Path
 from textwrap import indent
 
-import duckdb
-
 from expectations.suite import Check, Outcome
-from orchestration.engine.build import Build
+from orchestration.engine.build import QUERY_MISTAKES, Build
 from orchestration.engine.code_version import code_version
 from orchestration.engine.digests import digest
 from orchestration.engine.graph import check_query
@@ -70,7 +68,7 @@ class Gates:
         build = Build(self._session, step)
         try:
             rows = build.connection.sql(build.render_checked(check_query(check))).to_arrow_table()
-        except (duckdb.ProgrammingError, duckdb.DataError, duckdb.NotSupportedError) as error:
+        except QUERY_MISTAKES as error:
             raise InputError(f"{check.origin}: {error}") from None
         if check.has_described_columns:
             schema = {

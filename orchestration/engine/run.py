@@ -28,6 +28,18 @@ class Run:
     error: BaseException | None = None
     outcomes: dict[str, list[Outcome]] = field(default_factory=dict)
 
+    def pending(self) -> list[str]:
+        """The assets that may have to be built or gated: the stale, and all that follow them."""
+        graph, pending = self.session.graph, set[str]()
+        for name, step in graph.steps.items():
+            is_settled = not (graph.parents[name] & pending or self.session.is_due(step))
+            outcomes = self.gates.stored(step) if is_settled else None
+            if outcomes is not None and all(outcome.is_passed for outcome in outcomes):
+                self.outcomes[name] = outcomes
+            else:
+                pending.add(name)
+        return sorted(pending)
+
     def has_work(self, step: Step) -> bool:
         """After a failure nothing more is built; nor is a release that exists already."""
         return self.error is None and not (step.after_all and self.session.is_published())

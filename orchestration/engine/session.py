@@ -1,6 +1,7 @@
 """One run's hold on the working database: decides what is stale, and rebuilds it."""
 
 import shutil
+import uuid
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -38,6 +39,7 @@ class Session:
         self._store = StateStore(self.connection)
         self.states = self._store.states
         self.recomputed: list[str] = []
+        self._id = uuid.uuid4().hex
         self._begun: dict[str, tuple[Build, Deferred]] = {}
         for name in self.states.keys() - self.graph.steps.keys():
             self._remove(name)
@@ -77,6 +79,8 @@ class Session:
                 return digest(self.variables.get(name))
             case "option":
                 return digest(getattr(self.options, name))
+            case "run":
+                return self._id
             case "content":
                 return self.content_digest()
             case "latest":
@@ -121,24 +125,23 @@ class Session:
             and all((folder / name).is_file() for name in state.files)
         )
 
+    def is_due(self, step: Step) -> bool:
+        return not self.is_fresh(step) or (self.options.prune and step.group == "ingest")
+
     def materialise(self, step: Step) -> AssetState:
         """Bring one asset up to date with its parents as they stand."""
         if missing := sorted(self.graph.ancestors[step.name] - self.states.keys()):
             raise InputError(
                 f"{step.name} needs {first_few(missing)}, not built yet. Materialise all assets."
             )
-        is_forced = step.always or (self.options.prune and step.group == "ingest")
-        if self.is_fresh(step) and not is_forced:
+        if not self.is_due(step):
             return self.states[step.name]
-        if not step.always:
-            self.progress.enter(step.group, GROUPS[step.group])
+        self.progress.enter(step.group, GROUPS[step.group])
         self._store.forget(step.name)
         shutil.rmtree(self.project.output.asset_folder(step.name), ignore_errors=True)
         state = self._compute(step)
         self._store.record(step.name, state)
         self.recomputed.append(step.name)
-        if step.always:
-            self.inputs.look_again()
         return state
 
     def begin(self, step: Step) -> None:

@@ -4,9 +4,7 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-import duckdb
-
-from orchestration.engine.build import Build
+from orchestration.engine.build import QUERY_MISTAKES, Build
 from orchestration.engine.digests import digest
 from orchestration.engine.step import Step
 from orchestration.settings.loading import read_text
@@ -51,5 +49,5 @@ def _build_analysts_model(template: SqlTemplate, table: Table, kind: str, build:
         query = build.render_checked(template)
         described = table.description or f"Built from the study's {Path(template.origin).name}."
         _create(query, replace(table, description=described), kind, build)
-    except (duckdb.ProgrammingError, duckdb.DataError, duckdb.NotSupportedError) as error:
+    except QUERY_MISTAKES as error:
         raise InputError(f"{template.origin}: {error}") from None

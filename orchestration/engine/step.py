@@ -52,7 +52,6 @@ class Step:
     tables: tuple[str, ...]
     needs: tuple[str, ...] = ()
     uses: tuple[str, ...] = ()
-    always: bool = False
     after_all: bool = False
     begins_early: bool = False
     sql: str | None = None
@@ -64,16 +63,15 @@ def step(
     needs: Sequence[str] = (),
     uses: Sequence[str] = (),
     tables: Sequence[str] | None = None,
-    always: bool = False,
     after_all: bool = False,
     begins_early: bool = False,
 ) -> Callable[[Compute], Step]:
     """Make an asset of a function, which writes the table of its own name unless `tables` is given.
 
     `needs` and `uses` name tables or assets. When one that it needs is left out, so is this asset;
-    one that it only uses is then empty. `always` runs it even when nothing has changed, and
-    `after_all` makes it depend on every asset that is not itself marked so. One that
-    `begins_early` returns a `Deferred`, whose work another process does while other assets run.
+    one that it only uses is then empty. `after_all` makes it depend on every asset that is not
+    itself marked so. One that `begins_early` returns a `Deferred`, whose work another process does
+    while other assets run.
     """
 
     def declare(compute: Compute) -> Step:
@@ -86,7 +84,6 @@ def step(
             tables=(compute.__name__,) if tables is None else tuple(tables),
             needs=tuple(needs),
             uses=tuple(uses),
-            always=always,
             after_all=after_all,
             begins_early=begins_early,
         )

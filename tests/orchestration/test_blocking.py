@@ -15,7 +15,7 @@ DAMAGE = {
     "series": ("prepared_values", "update prepared_values set after_10m_ms = -1"),
     "statistics": ("station_statistics", "update station_statistics set bowley_skewness = 2"),
     "power": ("station_power", "update station_power set wpd_w_m2 = 0"),
-    "terrain": ("station_terrain", "insert into station_terrain from station_terrain"),
+    "terrain": ("station_terrain", "update station_terrain set roughness_m = 0"),
     "distributions": ("distribution_fits", "update distribution_fits set ks_d = 2"),
     "cross_validation": ("cv_scores", "update cv_scores set rmse = -1"),
     "maps": ("wpd_class_areas", "update wpd_class_areas set area_pct = area_pct / 2"),

@@ -22,7 +22,7 @@ BEFORE_ANY_RELEASE = [
 ]
 DURING_AN_UPDATE = [
     ("orchestration.engine.run.record_run", "after", 1),
-    ("orchestration.engine.state.StateStore.forget", "after", 2),
+    ("orchestration.engine.state.StateStore.forget", "after", 1),
     (f"{SYNC}.Loader.flush", "after", 1),
     (f"{SYNC}.Ledger.save", "after", 1),
     (f"{SYNC}.overlaps.record_revisions", "after", 1),
@@ -31,16 +31,16 @@ DURING_AN_UPDATE = [
     ("orchestration.engine.build.Build.drop", "after", 3),
     ("orchestration.engine.sql_step._create", "after", 6),
     ("orchestration.engine.build.Build.create_empty", "after", 1),
-    ("orchestration.engine.state.StateStore.record", "before", 25),
+    ("orchestration.engine.state.StateStore.record", "before", 10),
     ("orchestration.releases.changes.compare_with_latest", "after", 1),
     ("orchestration.engine.gates.Gates.write_data_docs", "after", 1),
     (f"{ASSEMBLY}.shutil.copyfile", "after", 1),
     (f"{ASSEMBLY}.write_json", "before", 1),
     (f"{STORE}.flush_to_disk", "after", 1),
+    (f"{STORE}.flush_to_disk", "before", 4),
     (f"{STORE}.point_latest_at", "before", 1),
     ("pathlib.Path.symlink_to", "after", 1),
     (f"{STORE}.point_latest_at", "after", 1),
-    (f"{STORE}.clear_drafts", "before", 1),
 ]
 
 
@@ -90,13 +90,14 @@ def test_kills_and_a_full_disk_leave_a_whole_release(atlas, runs):
     assert len(list((atlas.output / "releases").iterdir())) == 1
 
     # Each run starts from the wreck of the one before, and must get further to be killed.
-    published = 0
-    for number, point in enumerate(DURING_AN_UPDATE, start=1):
-        write_issue(atlas, number)
+    published = number = 0
+    for point in DURING_AN_UPDATE:
+        if published == number:
+            write_issue(atlas, number := number + 1)
         assert runs({**study, "fault": [*point, "kill"]}) == [-9], point
         assert published_issue(atlas) in (published, number), point
         published = published_issue(atlas)
-    assert published == len(DURING_AN_UPDATE)
+    assert published == number
 
     write_issue(atlas, 50)
     assert runs({**study, "largest_file": 20_000}) == [3]

@@ -35,8 +35,8 @@ def test_ten_years_one_at_a_time_equal_one_fresh_build(atlas, tmp_path):
         if year == 2015:
             (station, day, speed), *rest = simulated_year(2012, STATIONS)
             atlas.write_wind("2012", [(station, day, speed + 2), *rest])
-        # A few releases along the way make their files count as published.
-        if year in (2012, 2016):
+        # A release along the way makes its files count as published.
+        if year == 2012:
             atlas.run().succeeded()
         else:
             assert atlas.built_rows("station_power", "select year(end_date) from study_period") == [
@@ -62,14 +62,14 @@ def test_only_what_a_change_touches_is_recomputed(atlas):
 
     atlas.write_wind("2020", simulated_year(2020, STATIONS))
     recomputed(TURBINE % 100)
-    assert recomputed(TURBINE % 100).keys() == {"downloads"}
+    assert recomputed(TURBINE % 100) == {}
 
     changed = recomputed(TURBINE % 80)
     assert "yield_maps" in changed
-    assert {group for name, group in changed.items() if name != "downloads"} == {"energy"}
+    assert set(changed.values()) == {"energy"}
 
     shutil.rmtree(atlas.output / "work" / "assets" / "wind_maps")
-    assert recomputed(TURBINE % 80).keys() == {"downloads", "wind_maps"}
+    assert recomputed(TURBINE % 80).keys() == {"wind_maps"}
 
 
 def test_an_assets_code_version_covers_what_it_imports_and_no_more(monkeypatch):
