@@ -1,6 +1,6 @@
 """Which site series comes closest to a station's days, when that station is left out?
 
-    python benchmarks/site_series.py STUDY [--output DIR]
+    python -m benchmarks.site_series STUDY [--output DIR]
 
 The study must have been run. The scaled series takes its mean from `cv_predictions` (the station's
 surveyed terrain) or from the same left-out run on its map cell.

@@ -103,7 +103,8 @@ def read_readings(
     if stations.is_empty():
         return None
     offsets_m = _offsets_m(atlas, stations, site)
-    chosen = np.argsort(np.hypot(*offsets_m.T), kind="stable")[:MAX_STATIONS]
+    neighbours = atlas.settings["interpolation"]["neighbours"]
+    chosen = np.argsort(np.hypot(*offsets_m.T), kind="stable")[: max(MAX_STATIONS, neighbours)]
     if triangle := enclosing_triangle(offsets_m):
         chosen = np.union1d(chosen, triangle[0])
     parameters = {
@@ -111,7 +112,7 @@ def read_readings(
         "height_m": float(height_m),
         "exponent": float(atlas.settings["height"]["exponent"]),
     }
-    return Readings.from_rows(atlas.read(_QUERIES[step], parameters), offsets_m[chosen])
+    return Readings.from_rows(atlas.read(_QUERIES[step], parameters), offsets_m[chosen], neighbours)
 
 
 def _offsets_m(atlas: Published, stations: pl.DataFrame, site: Site) -> FloatArray:

@@ -13,6 +13,7 @@ from python_models.atlas.layers import Layer
 from python_models.atlas.model import WindModel
 from python_models.boosting.quantile_model import QuantileModel
 from python_models.energy.annual_yield import PROBABILITIES, WEIGHTS, YieldModel
+from python_models.energy.polynomial import EnergyPolynomial
 from python_models.places import ELEVATION, Places
 
 _BLOCK = 16_384
@@ -46,7 +47,7 @@ class YieldAtlas:
         """Where the wind at the hub comes from, in one line."""
         if self.boosted:
             return "Wakeby distribution from six targets boosted on terrain"
-        shape = "Rayleigh" if self.wind.is_rayleigh_assumed else "Weibull"
+        shape = "Rayleigh" if self._goes_by_mean else "Weibull"
         return f"{shape} distribution of the wind maps; {self.wind.description}"
 
     @property
@@ -59,7 +60,7 @@ class YieldAtlas:
     @property
     def layers(self) -> tuple[Layer, ...]:
         energy, hub_m = self.energy, self.energy.hub_height_m
-        if self.wind.is_rayleigh_assumed:
+        if self._goes_by_mean:
             basis = "from mean speeds"
         elif energy.daily_mean_factor == 1:
             basis = "from daily means, which understate yield at most sites"
@@ -100,6 +101,10 @@ class YieldAtlas:
         distribution = self.boosted.distribution(places)
         mean_ms = WEIGHTS @ np.array([distribution.quantile(each) for each in PROBABILITIES])
         return mean_ms / self._climate(places).mean_ms
+
+    @property
+    def _goes_by_mean(self) -> bool:
+        return self.wind.is_rayleigh_assumed or isinstance(self.energy.turbine, EnergyPolynomial)
 
     def _climate(self, places: Places) -> WindClimate:
         return self.wind.climate(places, self.energy.hub_height_m, with_interval=False)

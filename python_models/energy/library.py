@@ -13,7 +13,7 @@ from pathlib import Path
 from python_models.energy.power_curve import BETZ_LIMIT, PowerCurve, Turbine
 from python_models.errors import InputError
 
-OEDB = "OpenEnergy turbine library, via windpowerlib"
+OEDB = "OpenEnergy turbine library (ODbL), via windpowerlib"
 NREL = "NREL power curve archive"
 
 

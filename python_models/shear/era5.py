@@ -12,8 +12,8 @@ from numpy.typing import NDArray
 
 from python_models.arrays import FloatArray
 from python_models.errors import InputError
+from python_models.physics.air_density import GRAVITY_M_S2
 
-GRAVITY_M_S2 = 9.80665
 PLAUSIBLE_HEIGHT_M = (900, 1750)
 MAX_UNZIPPED_BYTES = 2**31
 REQUEST = (

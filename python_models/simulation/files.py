@@ -11,6 +11,7 @@ import rasterio.warp
 import shapely
 from numpy.typing import NDArray
 
+from python_models.physics.air_density import GRAVITY_M_S2
 from python_models.simulation import island as place
 from python_models.simulation.network import simulate_network
 from python_models.simulation.weather import (
@@ -23,7 +24,6 @@ from python_models.simulation.weather import (
 
 _LABEL = "Simulated by windatlas. Not observations of any real place."
 _TRANSFORM = rasterio.Affine(place.CELL_M, 0, place.WEST_M, 0, -place.CELL_M, place.NORTH_M)
-_GRAVITY_M_S2 = 9.80665
 
 
 def write_simulated_inputs(folder: Path) -> None:
@@ -90,7 +90,7 @@ def _write_upper_air(path: Path, weather: Weather) -> None:
     fields = {
         "u": (-speed_ms * np.sin(from_rad), "m s**-1"),
         "v": (-speed_ms * np.cos(from_rad), "m s**-1"),
-        "z": ((1540 - 6 * speed_ms) * _GRAVITY_M_S2, "m**2 s**-2"),
+        "z": ((1540 - 6 * speed_ms) * GRAVITY_M_S2, "m**2 s**-2"),
     }
     # The classic format holds no time stamps, so the same data give the same bytes.
     with netCDF4.Dataset(path, "w", format="NETCDF3_64BIT_DATA") as dataset:

@@ -9,7 +9,6 @@ from python_models.arrays import FloatArray
 from python_models.site.weights import idw_weights, tin_weights
 
 LIFT_HEIGHT_M = 1000.0
-_WEIGHTS = {"idw": idw_weights, "tin": tin_weights}
 _QUANTITIES = ("speed_ms", "sensor_height_m", "exponent", "relative_speed", "direction_deg")
 
 
@@ -17,11 +16,13 @@ _QUANTITIES = ("speed_ms", "sensor_height_m", "exponent", "relative_speed", "dir
 class Readings:
     """Arrays with a row per time and a column per station; NaN where there is no value.
 
-    `relative_speed` is the speed over the station's own long-term mean.
+    `relative_speed` is the speed over the station's own long-term mean. IDW looks at the nearest
+    `neighbours` that report.
     """
 
     times: pl.Series
     offsets_m: FloatArray
+    neighbours: int
     speed_ms: FloatArray
     sensor_height_m: FloatArray
     exponent: FloatArray
@@ -29,14 +30,20 @@ class Readings:
     direction_deg: FloatArray
 
     @classmethod
-    def from_rows(cls, rows: pl.DataFrame, offsets_m: FloatArray) -> "Readings":
+    def from_rows(cls, rows: pl.DataFrame, offsets_m: FloatArray, neighbours: int) -> "Readings":
         """From a row per `time` and `station`, the latter being a row number of `offsets_m`."""
         times = rows["time"].unique().sort()
         cells = times.search_sorted(rows["time"]).to_numpy(), rows["station"].to_numpy()
         arrays = {name: np.full((len(times), len(offsets_m)), np.nan) for name in _QUANTITIES}
         for name, array in arrays.items():
             array[cells] = rows[name].cast(pl.Float64).to_numpy()
-        return cls(times, offsets_m, **arrays)
+        return cls(times, offsets_m, neighbours, **arrays)
+
+    def weights(self, values: FloatArray, method: str = "idw") -> FloatArray:
+        """Each station's share at each time, among those that have a value."""
+        if method == "tin":
+            return tin_weights(self.offsets_m, np.isfinite(values))
+        return idw_weights(self.offsets_m, np.isfinite(values), self.neighbours)
 
 
 def lifted_series(readings: Readings, method: str, height_m: float) -> pl.DataFrame:
@@ -46,7 +53,7 @@ def lifted_series(readings: Readings, method: str, height_m: float) -> pl.DataFr
     is that station's own profile, and with one exponent for all the lift cancels.
     """
     lifted_ms = readings.speed_ms * (LIFT_HEIGHT_M / readings.sensor_height_m) ** readings.exponent
-    weights = _WEIGHTS[method](readings.offsets_m, np.isfinite(lifted_ms))
+    weights = readings.weights(lifted_ms, method)
     descent = (height_m / LIFT_HEIGHT_M) ** _weighted(weights, readings.exponent)
     return _frame(readings, weights, _weighted(weights, lifted_ms) * descent)
 
@@ -56,14 +63,14 @@ def scaled_series(readings: Readings, site_mean_ms: float) -> pl.DataFrame:
 
     The stations give only the weather, so a summit that stops reporting makes no step.
     """
-    weights = idw_weights(readings.offsets_m, np.isfinite(readings.relative_speed))
+    weights = readings.weights(readings.relative_speed)
     return _frame(readings, weights, site_mean_ms * _weighted(weights, readings.relative_speed))
 
 
 def _direction_deg(readings: Readings) -> FloatArray:
     """IDW of unit vectors, over the stations that report a direction."""
     radians = np.radians(readings.direction_deg)
-    weights = idw_weights(readings.offsets_m, np.isfinite(radians))
+    weights = readings.weights(radians)
     east, north = _weighted(weights, np.sin(radians)), _weighted(weights, np.cos(radians))
     degrees = np.round(np.degrees(np.arctan2(east, north)), 6) % 360
     return np.where(np.hypot(east, north) > 1e-9, degrees, np.nan)

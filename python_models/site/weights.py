@@ -10,17 +10,16 @@ from scipy.spatial import Delaunay, QhullError
 from python_models.arrays import BoolArray, FloatArray, IntArray
 
 IDW_POWER = 2
-IDW_NEIGHBOURS = 15
 _SAME_PLACE_M = 1e-3
 
 
-def idw_weights(offsets_m: FloatArray, is_present: BoolArray) -> FloatArray:
+def idw_weights(offsets_m: FloatArray, is_present: BoolArray, neighbours: int) -> FloatArray:
     """Inverse squared distance, over the nearest stations that report."""
     distance_m = np.maximum(np.hypot(*offsets_m.T), _SAME_PLACE_M)
     by_distance = np.argsort(distance_m, kind="stable")
     rank = np.empty(is_present.shape, dtype=np.int32)
     rank[:, by_distance] = np.cumsum(is_present[:, by_distance], axis=1)
-    weights = (is_present & (rank <= IDW_NEIGHBOURS)) / distance_m**IDW_POWER
+    weights = (is_present & (rank <= neighbours)) / distance_m**IDW_POWER
     total = weights.sum(axis=1, keepdims=True)
     return np.divide(weights, total, out=weights, where=total > 0)
 

@@ -66,16 +66,14 @@ def channel_rows(
         booms = [other for other in channels if other.height_m == speed.height_m]
         gusts = [other.column for other in booms if other.kind == "gust"]
         vane = _nearest_vane(channels, speed.height_m)
-        nothing = pl.lit(None, pl.Float64)
+        nothing, unit = pl.lit(None, pl.Float64), user.speed_unit(speed.column)
         frames.append(
             times.with_columns(
                 sensor_height_m=pl.lit(speed.height_m, pl.Float64),
                 speed=user.numbers(speed.column),
-                unit=user.unit(speed.column),
+                unit=unit,
                 gust=pl.max_horizontal(nothing, *map(user.numbers, gusts)),
-                gust_unit=user.unit(gusts[0] if gusts else speed.column).fill_null(
-                    user.unit(speed.column)
-                ),
+                gust_unit=user.gust_unit(gusts[0]).fill_null(unit) if gusts else unit,
                 direction_deg=user.directions(vane.column) if vane else nothing,
                 is_failed=is_failed(speed.height_m) if is_failed and speed.height_m else False,
             )

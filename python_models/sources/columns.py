@@ -6,11 +6,12 @@ from functools import cached_property
 
 import polars as pl
 
+from python_models.errors import InputError
 from python_models.sources.files import SourceFile
 from python_models.sources.options import ReadOptions
 from python_models.sources.records import bearing
 from python_models.sources.speeds import agreed_unit
-from python_models.sources.units import SPEED_UNITS, split_unit
+from python_models.sources.units import FOOT_M, SPEED_UNITS, split_unit, unit_named
 from python_models.tabular.numbers import read_numbers
 from python_models.tabular.reading import parse_table
 from python_models.tabular.table import Table
@@ -44,11 +45,12 @@ NAMES = {
         "minute": "minute",
     }.items()
 }
-UNIT = pl.Enum(list(SPEED_UNITS))
+_UNIT = pl.Enum(list(SPEED_UNITS))
 
-_FOOT_M = 0.3048
 _IN_FEET = re.compile(r"[\s_(\[](ft|feet)[)\]]?$", re.IGNORECASE)
 _FOREIGN_UNIT = re.compile(r"\b(ft/s|fps|cm/s|km/d(ay)?|bft|beaufort|0[.,]1|1/10|tenths)\b", re.I)
+_UNIT_COLUMNS = ("unit", "units", "speed_unit", "wind_unit", "wind_speed_unit")
+_UNIT_IN_WORDS = re.compile(r"\b(knots|kts|knoten|nudos|km/?h|kph|mph)\b", re.IGNORECASE)
 _POINTS = "n nne ne ene e ese se sse s ssw sw wsw w wnw nw nnw"
 _COMPASS = {point: str(22.5 * at) for at, point in enumerate(_POINTS.split())}
 _NO_DIRECTION = ("vrb", "var", "variable", "calm", "c")
@@ -108,7 +110,7 @@ class UserTable:
 
     def metres(self, column: int) -> pl.Series:
         """A column of lengths, converted if its header says feet."""
-        return self.numbers(column) * (_FOOT_M if _IN_FEET.search(self.table.header[column]) else 1)
+        return self.numbers(column) * (FOOT_M if _IN_FEET.search(self.table.header[column]) else 1)
 
     def sensor_heights(self, column: int) -> pl.Series:
         """A column of heights above ground."""
@@ -120,8 +122,46 @@ class UserTable:
         )
         return heights
 
-    def unit(self, column: int) -> pl.Expr:
-        """The unit of a column of speeds; null if nothing states one."""
+    def speed_unit(self, column: int, is_in_title: bool = True) -> pl.Expr:
+        """The unit of mean speeds, wherever it is stated; null if nothing states one."""
+        unit = self._titled_unit(column) if is_in_title else self.options.unit
+        listed = self._listed_unit()
+        if listed and unit and listed != unit:
+            raise InputError(
+                f"{self.table.source}: its column of units says {listed}, but its header or the "
+                f"source's `unit` says {unit}. Correct one of them."
+            )
+        if not (unit or listed) and (word := _UNIT_IN_WORDS.search(self.table.preamble)):
+            raise InputError(
+                f'{self.table.source} says "{word[0]}" above its header, but gives the speeds no '
+                f'unit. Set unit = "{unit_named(word[0])}" for this source, or "m/s".'
+            )
+        return pl.lit(unit or listed, _UNIT)
+
+    def gust_unit(self, column: int) -> pl.Expr:
+        """The unit of gusts; null where it is left to the speeds beside them."""
+        return pl.lit(self._titled_unit(column), _UNIT)
+
+    def _listed_unit(self) -> str | None:
+        """The one unit of speed that a column such as "unit" repeats on every row."""
+        column = self.table.find(*_UNIT_COLUMNS)
+        if column is None:
+            return None
+        text = self.table.text(column)
+        spellings = text.drop_nulls().unique(maintain_order=True).to_list()
+        if not any(unit_named(each) or _FOREIGN_UNIT.search(each) for each in spellings):
+            return None
+        unit = unit_named(spellings[0])
+        others = [each for each in spellings if unit is None or unit_named(each) != unit]
+        self.table.refuse(
+            text.is_in(others).fill_null(False),
+            column,
+            f"cannot be used: a file's speeds need one unit, out of {', '.join(SPEED_UNITS)}. "
+            "Convert them, or split the file.",
+        )
+        return unit
+
+    def _titled_unit(self, column: int) -> str | None:
         title = self.table.header[column]
         if _FOREIGN_UNIT.search(title):
             self.table.refuse(
@@ -129,8 +169,7 @@ class UserTable:
                 column,
                 f"is in a unit that cannot be read. Convert it to {', '.join(SPEED_UNITS)}.",
             )
-        unit = agreed_unit(title, split_unit(title)[1], self.options.unit, self.table.source)
-        return pl.lit(unit, UNIT)
+        return agreed_unit(title, split_unit(title)[1], self.options.unit, self.table.source)
 
     def directions(self, column: int) -> pl.Series:
         """A column of degrees or compass points, as degrees."""

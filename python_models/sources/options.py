@@ -98,6 +98,11 @@ class ReadOptions(_Options):
     crs: str | None = Field(
         None, description='CRS of the positions, as "EPSG:25830". Default: WGS 84 degrees.'
     )
+    credit: str | None = Field(
+        None,
+        min_length=1,
+        description="Whose data these are, for the report and exports. Default: the provider's.",
+    )
     columns: Columns = Field(default_factory=Columns, description="Unusual column names.")
     station: Station | None = Field(None, description="Id and position of a single mast.")
 

@@ -50,7 +50,7 @@ def read_file(path: Path, options: ReadOptions) -> Records:
         records = _as_station(records, options.station, options.crs, file.name)
     if options.sensor_height_m is not None:
         records = _with_sensor_height(records, options.sensor_height_m)
-    return records
+    return replace(records, credit=options.credit or records.credit)
 
 
 def read_stations(

@@ -3,6 +3,7 @@
 import re
 from functools import lru_cache
 
+FOOT_M = 0.3048
 KNOT_MS = 1852 / 3600
 SPEED_UNITS = {"m/s": 1.0, "knots": KNOT_MS, "km/h": 1 / 3.6, "mph": 0.44704}
 

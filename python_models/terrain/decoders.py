@@ -7,13 +7,13 @@ from numpy.typing import NDArray
 
 from python_models.arrays import FloatArray
 from python_models.errors import InputError
+from python_models.sources.units import FOOT_M
 from python_models.terrain.raster_file import RasterFile
 
 WATER_ROUGHNESS_M = 0.0002
 MAX_ROUGHNESS_M = 10.0
 _LOWEST_LAND_M, _HIGHEST_LAND_M = -500.0, 9000.0
 _VOID_MARKERS = (-32768, -32767, -9999, -999, 32767, 65535)
-_METRES_PER_FOOT = 0.3048
 
 
 @dataclass(frozen=True)
@@ -23,7 +23,7 @@ class Elevation:
     def __call__(self, file: RasterFile, pixels: np.ma.MaskedArray) -> NDArray[np.float32]:
         metres = _scaled(file, pixels)
         if any(word in file.unit.lower() for word in ("ft", "foot", "feet")):
-            metres *= np.float32(_METRES_PER_FOOT)
+            metres *= np.float32(FOOT_M)
         # Below the lowest land lies sea floor, or a void that the file does not declare.
         metres[metres < _LOWEST_LAND_M] = np.nan
         if (metres > _HIGHEST_LAND_M).any():

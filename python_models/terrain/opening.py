@@ -33,14 +33,26 @@ def open_rasters(
         rasters[ROUGHNESS] = Raster(_surveyed(roughness, grid)[0], RoughnessLength(), grid.crs)
     elif land_cover:
         files, codes = _surveyed(land_cover, grid, every_file=True)
-        table = roughness_table or recognise_table(files, np.concatenate(codes))
-        for file, own_codes in zip(files, codes, strict=True):
-            if table.lacks(own_codes):
-                table.check(file, np.concatenate(codes))
+        try:
+            table = _table_for(files, codes, roughness_table)
+        except InputError:
+            # The quick survey reads overviews, and averaged ones hold classes that no pixel has.
+            codes = [file.survey(grid, uses_overviews=False) for file in files]
+            table = _table_for(files, codes, roughness_table)
         rasters[ROUGHNESS] = Raster(files, table, grid.crs)
     return Terrain(
         grid, {base: Pyramid(raster, grid.resolution_m, cache) for base, raster in rasters.items()}
     )
+
+
+def _table_for(
+    files: Sequence[RasterFile], codes: list[FloatArray], named: LandCover | None
+) -> LandCover:
+    table = named or recognise_table(files, np.concatenate(codes))
+    for file, own_codes in zip(files, codes, strict=True):
+        if table.lacks(own_codes):
+            table.check(file, np.concatenate(codes))
+    return table
 
 
 def _surveyed(

@@ -90,7 +90,7 @@ class RasterFile:
         with _opened(self.path) as source:
             return source.read(1, window=window.crop(self.height, self.width), masked=True)
 
-    def survey(self, grid: Grid) -> FloatArray:
+    def survey(self, grid: Grid, uses_overviews: bool = True) -> FloatArray:
         """The distinct values among up to a million pixels spread over the region."""
         extent = grid.boundary.envelope
         outline = shapely.get_coordinates(shapely.segmentize(extent, extent.length / 100))
@@ -104,7 +104,8 @@ class RasterFile:
         if top == bottom or left == right:
             return np.empty(0)
         shape = min(bottom - top, _SURVEY_PIXELS), min(right - left, _SURVEY_PIXELS)
-        with _opened(self.path) as source:
+        options = {} if uses_overviews else {"OVERVIEW_LEVEL": "NONE"}
+        with _opened(self.path, **options) as source:
             window = Window(left, top, right - left, bottom - top)
             pixels = source.read(1, window=window, out_shape=shape, masked=True)
         values = np.unique(pixels.compressed()).astype(float)
@@ -118,9 +119,9 @@ def describe_files(paths: Sequence[Path], grid: Grid) -> tuple[RasterFile, ...]:
 
 
 @contextmanager
-def _opened(path: Path) -> Iterator[rasterio.DatasetReader]:
+def _opened(path: Path, **options: str) -> Iterator[rasterio.DatasetReader]:
     try:
-        with rasterio.open(_gdal_name(path)) as source:
+        with rasterio.open(_gdal_name(path), **options) as source:
             yield source
     except (RasterioError, zipfile.BadZipFile, OSError) as error:
         raise InputError(

@@ -10,11 +10,11 @@ from python_models.arrays import FloatArray
 from python_models.errors import InputError
 from python_models.geography.positions import name_stations
 from python_models.places import ELEVATION, ROUGHNESS
+from python_models.sources.units import FOOT_M
 from python_models.terrain.notes import RASTER_NAMES
 from python_models.terrain.surface import NEAREST_DATA_M, Terrain
 
 _ELEVATION_MISMATCH_M = 500.0
-_FEET_PER_METRE = 3.2808
 
 
 @dataclass(frozen=True)
@@ -112,7 +112,7 @@ def _compare_elevations(ids: list[str], surveyed_m: FloatArray, raster_m: FloatA
             ("terrain.elevation", ratios),
             ("The stations' elevation", 1 / ratios),
         ):
-            if np.mean(np.abs(ratio / _FEET_PER_METRE - 1) < 0.15) > 0.5:
+            if np.mean(np.abs(ratio * FOOT_M - 1) < 0.15) > 0.5:
                 raise InputError(
                     f"{culprit} seems to be in feet: the elevation raster and the stations differ "
                     "by a factor of about 3.3. Convert it to metres."

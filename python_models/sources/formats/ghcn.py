@@ -19,6 +19,7 @@ from python_models.sources.providers import (
 )
 from python_models.sources.records import Records
 from python_models.sources.units import SPEED_UNITS
+from python_models.tabular.table import Table
 from python_models.tabular.times import calendar_date
 
 CREDIT = "NOAA NCEI, Global Historical Climatology Network - Daily (Menne et al. 2012)"
@@ -35,7 +36,7 @@ def recognises(file: SourceFile) -> bool:
     """A .dly line, or a table of GHCN ids with its columns of elements."""
     is_csv = re.match(
         r"\s*station *[,;\t].*\b(awnd|prcp|tmax|tavg)(_attributes)?\b.*"
-        r"\s+[a-z]{2}[a-z0-9_-]{9} *[,;\t]",
+        r"\s+(?=[a-z_-]*\d)[a-z]{2}[a-z0-9_-]{9} *[,;\t]",
         file.head,
     )
     return bool(is_csv or re.match(rf"\s*{_DLY_START}", file.head))
@@ -62,12 +63,24 @@ def read(file: SourceFile, options: ReadOptions) -> Records:
                 'unit = "m/s" if you ordered metric units, or "mph" for standard ones.'
             )
         factor = SPEED_UNITS[options.unit]
-    gusts = pl.coalesce(measurements(table, name, missing=_MISSING) for name in _GUSTS)
-    rows = rows.with_columns(speed_ms=(speeds * factor).round(9), gust_ms=(gusts * factor).round(9))
-    if (flags := table.find("AWND_ATTRIBUTES")) is not None:
-        is_failed = table.text(flags).str.contains(r"^[^,]*, *[A-Za-z]").fill_null(False)
-        rows = rows.with_columns(is_failed=is_failed)
+    gusts = pl.coalesce(
+        pl.when(~_is_flagged(table, name)).then(measurements(table, name, missing=_MISSING))
+        for name in _GUSTS
+    )
+    rows = rows.with_columns(
+        speed_ms=(speeds * factor).round(9),
+        gust_ms=(gusts * factor).round(9),
+        is_failed=_is_flagged(table, "AWND"),
+    )
     return with_days(records, rows, file.name)
+
+
+def _is_flagged(table: Table, element: str) -> pl.Expr:
+    """The quality flag is the second of an element's attributes."""
+    flags = table.find(f"{element}_ATTRIBUTES")
+    if flags is None:
+        return pl.lit(False)
+    return pl.lit(table.text(flags).str.contains(r"^[^,]*, *[A-Za-z]").fill_null(False))
 
 
 def _read_dly(file: SourceFile) -> Records:

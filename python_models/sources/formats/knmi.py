@@ -21,7 +21,10 @@ from python_models.sources.records import Records
 
 CREDIT = "Royal Netherlands Meteorological Institute (KNMI)"
 
-_STATION = re.compile(r"(?m)^# *(\d{3}):? +(-?\d+\.\d+) +(-?\d+\.\d+) +(-?\d+\.\d+) +(\S.*?)\s*$")
+# Number, longitude, latitude, elevation (which may be blank) and name.
+_STATION = re.compile(
+    r"(?m)^# *(\d{3}):? +(-?\d+\.\d+) +(-?\d+\.\d+) +(?:(-?\d+\.\d+) +)?(\S.*?)\s*$"
+)
 
 
 def recognises(file: SourceFile) -> bool:
@@ -59,7 +62,7 @@ def _positions(preamble: str, observed: pl.Series) -> pl.DataFrame:
             "name": name,
             "latitude": float(latitude),
             "longitude": float(longitude),
-            "elevation_m": float(elevation),
+            "elevation_m": float(elevation) if elevation else None,
         }
         for number, longitude, latitude, elevation, name in _STATION.findall(preamble)
     ]

@@ -18,7 +18,13 @@ from python_models.sources.providers import (
 from python_models.sources.records import Records
 from python_models.sources.units import KNOT_MS
 
-CREDIT = "Met Éireann (www.met.ie), CC BY 4.0"
+# Met Éireann's terms ask for each of these five statements, also on derived products.
+CREDIT = (
+    "Copyright Met Éireann. Source: www.met.ie. Published under Creative Commons Attribution 4.0 "
+    "International (creativecommons.org/licenses/by/4.0). Met Éireann accepts no liability for "
+    "any error or omission in the data, their availability, or any loss or damage from their use. "
+    "The data have been modified"
+)
 
 
 def recognises(file: SourceFile) -> bool:

@@ -43,7 +43,7 @@ def from_table(user: UserTable) -> Records:
     station_ids = user.listed_ids()
     rows = pl.DataFrame({"station_id": station_ids, "line": table.lines}).with_columns(
         speed=user.numbers(speed),
-        unit=user.unit(speed),
+        unit=user.speed_unit(speed),
         sensor_height_m=pl.lit(None, pl.Float64) if height is None else user.sensor_heights(height),
     )
     rows, warnings = in_metres_per_second(rows, table.source, options.sensor_height_m)

@@ -7,7 +7,7 @@ import polars as pl
 
 from python_models.errors import InputError
 from python_models.sources.channels import channel_rows, find_channels, height_in
-from python_models.sources.columns import UNIT, UserTable
+from python_models.sources.columns import UserTable
 from python_models.sources.files import SourceFile
 from python_models.sources.formats import station_means
 from python_models.sources.options import ReadOptions
@@ -119,9 +119,9 @@ def _station_ids(user: UserTable, file: SourceFile) -> pl.Series | pl.Expr:
 
 def _long(user: UserTable, rows: pl.DataFrame) -> pl.DataFrame:
     speed = user.require("speed")
-    rows = rows.with_columns(speed=user.numbers(speed), unit=user.unit(speed))
+    rows = rows.with_columns(speed=user.numbers(speed), unit=user.speed_unit(speed))
     if (column := user.find("gust")) is not None:
-        gust_unit = user.unit(column).fill_null(pl.col("unit"))
+        gust_unit = user.gust_unit(column).fill_null(pl.col("unit"))
         rows = rows.with_columns(gust=user.numbers(column), gust_unit=gust_unit)
     if (column := user.find("direction")) is not None:
         is_calm = pl.col("speed") == 0
@@ -167,7 +167,7 @@ def _wide(
             times.with_columns(
                 station_id=pl.lit(split_unit(title)[0].strip() if has_unit else title),
                 speed=user.numbers(column),
-                unit=user.unit(column) if has_unit else pl.lit(user.options.unit, UNIT),
+                unit=user.speed_unit(column, is_in_title=bool(has_unit)),
             )
         )
     if not stations:

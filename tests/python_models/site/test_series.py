@@ -14,8 +14,10 @@ DEFAULTS = {
 }
 
 
-def readings(*rows):
-    return Readings.from_rows(pl.DataFrame([DEFAULTS | row for row in rows]), EITHER_SIDE)
+def readings(*rows, neighbours=15):
+    return Readings.from_rows(
+        pl.DataFrame([DEFAULTS | row for row in rows]), EITHER_SIDE, neighbours
+    )
 
 
 def test_with_one_exponent_the_lift_cancels():
@@ -64,3 +66,10 @@ def test_directions_average_on_the_circle(first, second, expected):
         {"station": 1, "speed_ms": 4.0, "direction_deg": second},
     )
     assert lifted_series(both, "idw", 10)["direction_deg"][0] == expected
+
+
+def test_one_neighbour_gives_that_stations_own_speed():
+    nearest = readings(
+        {"station": 0, "speed_ms": 4.0}, {"station": 1, "speed_ms": 6.0}, neighbours=1
+    )
+    assert lifted_series(nearest, "idw", 10)["speed_ms"][0] == pytest.approx(4)

@@ -1,3 +1,5 @@
+from functools import partial
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -32,14 +34,14 @@ def test_tin_equals_a_fresh_triangulation_of_the_stations_present(seed):
 def test_idw_takes_the_fifteen_nearest_that_report(seed):
     offsets, is_present = network(seed, stations=30)
     squared = (offsets**2).sum(axis=1)
-    for weights, present in zip(idw_weights(offsets, is_present), is_present, strict=True):
+    for weights, present in zip(idw_weights(offsets, is_present, 15), is_present, strict=True):
         nearest = sorted(np.flatnonzero(present), key=squared.__getitem__)[:15]
         expected = np.zeros(len(offsets))
         expected[nearest] = 1 / squared[nearest] / (1 / squared[nearest]).sum()
         assert weights == pytest.approx(expected)
 
 
-@pytest.mark.parametrize("weigh", [idw_weights, tin_weights])
+@pytest.mark.parametrize("weigh", [partial(idw_weights, neighbours=15), tin_weights])
 def test_a_station_at_the_site_takes_all_the_weight(weigh):
     offsets = np.array([[0.0, 0], [9e3, 0], [0, 9e3], [-5e3, -5e3]])
     assert weigh(offsets, np.ones((1, 4), bool))[0] == pytest.approx([1, 0, 0, 0], abs=1e-9)

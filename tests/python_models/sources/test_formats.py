@@ -300,3 +300,24 @@ def test_southern_and_western_preambles(read):
     for name in ("windcube", "windographer"):
         assert read(samples[name]).positions.row(0)[2:4] == (-33.5, -70.5)
     assert read(samples["windcube"]).subdaily["time_utc"][0] == dt.datetime(2020, 2, 28, 3)
+
+
+def test_the_studys_credit_replaces_the_providers(read):
+    assert "Wetterdienst" in read(DWD).credit
+    assert read(DWD, credit="The town's archive").credit == "The town's archive"
+
+
+def test_a_knmi_station_without_an_elevation_keeps_its_position(read):
+    records = read(KNMI.replace("-1.50", "     "))
+    assert records.positions.row(0)[:5] == ("knmi:999", "De Plaats", 52.5, 5.25, None)
+
+
+def test_a_flagged_ghcn_gust_is_dropped(read):
+    header = "STATION,DATE,AWND,WSFG,WSFG_ATTRIBUTES\n"
+    rows = 'USW00000001,2020-02-28,51,120,",,W"\nUSW00000001,2020-02-29,51,900,",X,W"\n'
+    assert read(header + rows).daily["gust_ms"].to_list() == [12, None]
+
+
+def test_a_name_as_long_as_a_ghcn_id_is_a_name(read):
+    records = read("station,date,tmax,speed\nBremerhaven,2020-02-28,9,5.1\n")
+    assert records.daily.select("station_id", "speed_ms").rows() == [("Bremerhaven", 5.1)]

@@ -245,3 +245,44 @@ def test_impossible_settings_are_refused(options):
 def test_a_misspelt_format_gets_a_suggestion(read):
     with pytest.raises(InputError, match='Did you mean "station_means"'):
         read(days([1]), format="station-mean")
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "date,speed,gust,unit\n2020-01-13,10,20,kt\n2020-01-14,,,\n2020-01-15,1,2,Knots\n",
+        "date,speed_40m,gust_speed_40m,units\n2020-01-13,10,20,knots\n",
+        "date,harbour,Unit\n2020-01-13,10,knots\n",
+    ],
+)
+def test_a_column_of_units_is_followed(read, content):
+    first = read(content).daily.row(0, named=True)
+    assert first["speed_ms"] == pytest.approx(5.144, abs=0.001)
+    assert first["gust_ms"] == (2 * first["speed_ms"] if "gust" in content else None)
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        ("date,speed,unit\n2020-01-13,5,knots\n2020-01-14,5,m/s\n", "line 3.*one unit"),
+        ("date,speed,unit\n2020-01-13,5,Bft\n", "line 2.*one unit"),
+        ("date,speed_ms,unit\n2020-01-13,5,knots\n", "says knots.*says m/s"),
+        ("Harbour wind in knots\ndate,speed\n2020-01-13,5\n", 'Set unit = "knots"'),
+        ("All in kmh\ndate,harbour,hill\n2020-01-13,5,6\n", 'Set unit = "km/h"'),
+    ],
+)
+def test_a_unit_stated_outside_the_header_is_never_passed_over(read, content, cause):
+    with pytest.raises(InputError, match=cause):
+        read(content)
+
+
+def test_a_stated_unit_settles_a_title_that_names_another(read):
+    content = "Converted from knots\ndate,speed,gust\n2020-01-13,5,9\n"
+    for records in (read(content, unit="m/s"), read(content.replace("speed", "speed_ms"))):
+        assert records.daily.select("speed_ms", "gust_ms").rows() == [(5, 9)]
+
+
+def test_the_order_of_a_date_and_an_unusual_gust_column_are_settings(read):
+    content = "date,speed,peak\n01/02/2020,5,9\n"
+    records = read(content, date_order="mdy", columns={"gust": "peak"})
+    assert records.daily.select("date", "gust_ms").rows() == [(dt.date(2020, 1, 2), 9)]

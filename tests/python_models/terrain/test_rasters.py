@@ -221,3 +221,14 @@ def test_faulty_table(tmp_path, rows, message):
     (tmp_path / "table.csv").write_text(f"code,roughness_m\n{rows}\n", encoding="utf-8")
     with pytest.raises(InputError, match=message):
         read_roughness_table(tmp_path / "table.csv")
+
+
+def test_averaged_overviews_add_no_land_cover_classes(tmp_path):
+    def stripes(east, north):
+        return np.where(east // 2 % 2, 10, 80)
+
+    path = write_landscape(tmp_path / "a.tif", stripes, pixel_m=2, reach_m=2200, dtype="uint8")
+    with rasterio.open(path, "r+") as raster:
+        raster.build_overviews([2], rasterio.enums.Resampling.average)
+    lengths_m = roughness(square_grid(100, reach_m=2100), land_cover=[path])
+    np.testing.assert_allclose(lengths_m, np.sqrt(1.5 * 0.0002), rtol=0.5)
