@@ -71,7 +71,7 @@ class Graph:
             raise InputError(
                 f"these assets depend on each other in a circle: {' -> '.join(error.args[1])}. "
                 "Remove one of the ref() calls. The tables of the publish stage are built last, "
-                "so no model can read them."
+                "so no model can read them. A check's `table` is the last built that it reads."
             ) from None
         self.steps = {name: declared[name] for name in order}
         self.ancestors: dict[str, set[str]] = {}

@@ -5,7 +5,7 @@ Which row wins is decided in SQL, by the staging and intermediate models.
 
 import duckdb
 
-from orchestration.ingestion.ledger import Ledger
+from orchestration.ingestion.ledger import Entry, Ledger
 from python_models.errors import InputError
 
 # Files may round one measurement differently.
@@ -69,8 +69,7 @@ def drop_replaced_rows(ledger: Ledger) -> None:
     Waiting for publication means that a bad file which a gate stopped can simply be taken away.
     """
     published = [entry.file_id for entry in ledger.entries if ledger.is_published(entry)]
-    retained = ledger.having("retained")
-    if not retained or not published:
+    if not ledger.having("retained") or not published:
         return
     connection = ledger.connection
     for table, (time, _) in _COLUMNS.items():
@@ -85,6 +84,46 @@ def drop_replaced_rows(ledger: Ledger) -> None:
             """,
             [published],
         )
+    _recount_retained(ledger)
+
+
+def withdraw_replaced_heights(ledger: Ledger, added: list[Entry]) -> None:
+    """A file's new issue speaks for all heights at its times, so a corrected height counts once."""
+    former = {(entry.source, entry.path) for entry in ledger.having("retained")}
+    issues = [entry.file_id for entry in added if (entry.source, entry.path) in former]
+    if not issues:
+        return
+    connection = ledger.connection
+    for table, (time, speed) in _COLUMNS.items():
+        if time is None:
+            continue
+        connection.execute(
+            f"""
+            create temp table withdrawn as
+            select old.file_id, old.station_id, old.{time}, old.sensor_height_m, old.{speed},
+                old.path, new.file_id as new_file_id, new.ingested_at
+            from {_rows_of_files(table, "status = 'retained'")} as old
+            join {_rows_of_files(table, "file_id in $1")} as new
+                using (source, path, station_id, {time})
+            group by all
+            having bool_and(old.sensor_height_m is distinct from new.sensor_height_m)
+            """,
+            [issues],
+        )
+        connection.execute(f"""
+            insert into raw.revisions
+            select station_id, {time}, sensor_height_m, {speed}, null, path, path, new_file_id,
+                ingested_at
+            from withdrawn where {speed} is not null;
+            delete from raw.{table} as old using withdrawn as new
+            where old.file_id = new.file_id and {_same_observation(time)};
+            drop table withdrawn
+        """)
+    _recount_retained(ledger)
+
+
+def _recount_retained(ledger: Ledger) -> None:
+    connection, retained = ledger.connection, ledger.having("retained")
     tables = " union all ".join(f"select file_id from raw.{table}" for table in _COLUMNS)
     left = dict(
         connection.execute(f"select file_id, count(*) from ({tables}) group by 1").fetchall()

@@ -8,6 +8,7 @@ from orchestration.engine.build import Build
 from orchestration.engine.digests import digest
 from orchestration.engine.inputs import shown_path
 from orchestration.ingestion import overlaps
+from orchestration.ingestion.baseline import undo_withdrawn_files
 from orchestration.ingestion.ledger import Entry, Ledger
 from orchestration.ingestion.listing import (
     ListedFile,
@@ -17,7 +18,7 @@ from orchestration.ingestion.listing import (
     reader_version,
 )
 from orchestration.ingestion.loading import Loader, read_all
-from orchestration.releases.store import all_releases
+from orchestration.releases.store import last_published_file_id
 from orchestration.warehouse.connection import transaction
 from orchestration.wording import first_few
 from python_models.errors import InputError
@@ -27,32 +28,33 @@ MAX_STATIONS = 20_000
 
 
 def synchronise(build: Build) -> None:
-    tables = build.session.graph.tables
+    tables = [build.session.graph.tables[key] for key in build.step.tables]
     with transaction(build.connection):
-        for table in (tables[key] for key in build.step.tables):
+        for table in tables:
             build.connection.execute(
                 f"create table if not exists {table.relation} ({table.definition()});"
                 + table.comments()
             )
-        _Synchronisation(build).run()
+    sources, digests = keyed_sources(build.study.sources), build.session.inputs.files
+    listed = [file for item in sources.items() for file in list_files(*item, digests)]
+    undo_withdrawn_files(build.connection, build.session.project.output, tables, listed)
+    with transaction(build.connection):
+        _Synchronisation(build).run(listed)
 
 
 class _Synchronisation:
     def __init__(self, build: Build) -> None:
         self.build = build
         self.sources = keyed_sources(build.study.sources)
-        releases = all_releases(build.session.project.output)
-        last_published = max((r.manifest["last_file_id"] for r in releases), default=0)
-        self.ledger = Ledger(build.connection, last_published)
+        self.ledger = Ledger(build.connection, last_published_file_id(build.session.project.output))
         self.loader = Loader(self.ledger, self._append, datetime.now(UTC).replace(tzinfo=None))
         self.skipped: list[tuple[str, str, str]] = []
 
     def _append(self, table: str, frame: pl.DataFrame) -> None:
         self.build.append(self.build.session.graph.tables[f"raw_{table}"], frame)
 
-    def run(self) -> None:
-        ledger, digests = self.ledger, self.build.session.inputs.files
-        listed = [file for item in self.sources.items() for file in list_files(*item, digests)]
+    def run(self, listed: list[ListedFile]) -> None:
+        ledger = self.ledger
         overlaps.drop_replaced_rows(ledger)
         unread = self._recognise(listed)
         ledger.discard(
@@ -65,6 +67,7 @@ class _Synchronisation:
         if added and has_history:
             overlaps.record_revisions(ledger.connection, added[0].file_id)
         ledger.discard(outdated)
+        overlaps.withdraw_replaced_heights(ledger, added)
         if self.build.options.prune:
             ledger.discard([entry for entry in ledger.entries if entry.status != "current"])
         self._refuse_empty_sources(listed)

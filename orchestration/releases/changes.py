@@ -1,9 +1,8 @@
 """Comparing the working tables with the latest release."""
 
 from orchestration.engine.build import Build
-from orchestration.output import WAREHOUSE_FILE
 from orchestration.releases.store import latest_release
-from orchestration.warehouse.connection import literal
+from orchestration.warehouse.connection import attached
 
 # Fewer days say more about the weather than about the data.
 MIN_DAYS_COMPARED = 90
@@ -20,7 +19,8 @@ def _figures(database: str) -> str:
             select station_id, avg(speed_10m_ms) as mean_10m_ms from {database}.daily_wind
             semi join {included} using (station_id) group by station_id
             union all select station_id, avg(mean_speed_ms) from {database}.station_means
-            semi join {included} using (station_id) group by station_id
+            semi join {included} using (station_id)
+            anti join {database}.daily_wind using (station_id) group by station_id
         )
         union all select 'class_area', wpd_class::varchar, area_km2 from {database}.wpd_class_areas
     """
@@ -72,14 +72,10 @@ def compare_with_latest(build: Build) -> None:
     latest = latest_release(build.session.project.output)
     if latest is None:
         return
-    path = literal(str(latest.folder / WAREHOUSE_FILE))
-    build.connection.execute(f"attach {path} as previous (read_only)")
-    try:
+    with attached(build.connection, latest.folder, "previous"):
         parameters = {
             "loss_pct": limits.max_station_loss_pct,
             "ratio": limits.max_speed_ratio,
             "is_accepted": build.options.accept_changes,
         }
         build.connection.execute(f"insert into release_changes {_CHANGES}", parameters)
-    finally:
-        build.connection.execute("detach previous")

@@ -49,6 +49,21 @@ def _rollback_marker(output: Output) -> Path:
     return output.releases / "rolled_back.json"
 
 
+def is_rolled_back(output: Output) -> bool:
+    """Whether `latest` has been moved by hand since the last publication."""
+    return _rollback_marker(output).exists()
+
+
+def _publication_memo(output: Output) -> Path:
+    return output.work / "published.json"
+
+
+def last_published_file_id(output: Output) -> int:
+    """Source files up to this number have reached a release, even one that is deleted by now."""
+    records = [read_json(_publication_memo(output)), *(r.manifest for r in all_releases(output))]
+    return int(max(record.get("last_file_id", 0) for record in records))
+
+
 def find_published(output: Output, content_digest: str) -> str | None:
     """The id of the release with this content: the latest, or one that the user has withdrawn."""
     latest = latest_release(output)
@@ -80,6 +95,9 @@ def publishing(output: Output, release_id: str) -> Iterator[Path]:
     flush_to_disk(output.releases)
     point_latest_at(output, output.releases / release_id)
     _rollback_marker(output).unlink(missing_ok=True)
+    # The release is out, so a disk that fills just now must not fail the run.
+    with suppress(OSError):
+        write_json(_publication_memo(output), {"last_file_id": last_published_file_id(output)})
 
 
 def clear_drafts(output: Output) -> None:

@@ -75,14 +75,14 @@ def _shared_descriptions() -> dict[str, str]:
 
 
 def _description(entry: dict[str, Any]) -> str:
-    text = str(entry.get("description", ""))
+    text = str(entry.get("description") or "")
     return " ".join(_DOC_CALL.sub(lambda call: _shared_descriptions()[call[1]], text).split())
 
 
 def _table(entry: dict[str, Any], key: str, schema: str) -> Table:
     columns = tuple(
-        Column(column["name"], _description(column), column.get("data_type"))
-        for column in entry.get("columns", [])
+        Column(str(column["name"]), _description(column), column.get("data_type"))
+        for column in entry.get("columns") or []
     )
     group = entry.get("config", {}).get("meta", {}).get("group")
     return Table(key, schema, entry["name"], _description(entry), columns, group)

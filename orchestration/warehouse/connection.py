@@ -9,7 +9,7 @@ import duckdb
 
 from orchestration.output import WAREHOUSE_FILE, Output
 from orchestration.releases.manifest import check_format
-from orchestration.releases.store import latest_release
+from orchestration.releases.store import all_releases, latest_release
 from orchestration.version import FORMAT_VERSION
 from python_models.errors import InputError
 
@@ -36,6 +36,19 @@ def transaction(connection: duckdb.DuckDBPyConnection) -> Iterator[None]:
         connection.rollback()
         raise
     connection.commit()
+
+
+@contextmanager
+def attached(
+    connection: duckdb.DuckDBPyConnection, release_folder: Path, name: str
+) -> Iterator[None]:
+    """A release's warehouse, readable under `name`."""
+    path = literal(str(release_folder / WAREHOUSE_FILE))
+    connection.execute(f"attach {path} as {name} (read_only)")
+    try:
+        yield
+    finally:
+        connection.execute(f"detach {name}")
 
 
 def open_working(output: Output) -> duckdb.DuckDBPyConnection:
@@ -76,7 +89,8 @@ def _restore_from_release(output: Output) -> None:
     partial = output.database.with_suffix(".partial")
     partial.unlink(missing_ok=True)
     output.database.with_name(f"{WAREHOUSE_FILE}.wal").unlink(missing_ok=True)
-    if release := latest_release(output):
+    # The newest, even if rolled back: from an older one, the same files would be published again.
+    if release := next(reversed(all_releases(output)), None) or latest_release(output):
         shutil.copyfile(release.folder / WAREHOUSE_FILE, partial)
     else:
         # Made under another name, since a database cut off at birth cannot be opened.

@@ -66,7 +66,9 @@ class SqlTemplate:
                 var=variable,
                 config=lambda **_: "",
             )
-        except jinja2.TemplateError as error:
+        except InputError:
+            raise
+        except (jinja2.TemplateError, TypeError, ValueError, ArithmeticError) as error:
             raise InputError(
                 f"{self.origin}: {error}. Models may use ref(), source() and var()."
             ) from None

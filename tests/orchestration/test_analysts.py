@@ -57,6 +57,7 @@ def test_a_model_is_gated_published_and_removed(study):
         ("models/m.sql", "select * from stations", "Write {{ ref('stations') }}"),
         ("models/m.sql", "select 1; drop table stations", "exactly one SELECT"),
         ("models/m.sql", "select {{ var('height_exponnt') }}", "Did you mean 'height_exponent'?"),
+        ("models/m.sql", "select {{ var() }}", "Models may use ref()"),
         ("models/stations.sql", "select 1", "is taken"),
         ("models/my model.sql", "select 1", "rename it"),
         ("expectations/s.yml", "tables: []", "needs a `checks:` list"),

@@ -104,6 +104,13 @@ def test_a_corrected_unit_reads_the_file_again(atlas, files):
     assert files.stored_rows == 2
 
 
+def test_a_corrected_height_replaces_the_value_at_the_old_one(atlas, files):
+    atlas.write_wind("old", [("a", SECOND, 5, 2)], "station_id,date,speed,sensor_height_m")
+    assert files.ingest() == {"a1": 3, "a2": 5}
+    assert (files.stored_rows, files.revisions) == (2, [(datetime(2020, 1, 2), 4, None)])
+    assert "1 observation(s) are still used" in files.warnings
+
+
 def test_a_removed_source_leaves_the_results(atlas, files):
     atlas.write("more.csv", "station_id,date,speed\nb,2020-01-01,7\n")
     atlas.write_study('[[sources]]\npath = "more.csv"')

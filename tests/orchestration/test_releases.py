@@ -88,6 +88,41 @@ def test_the_working_folder_may_be_deleted(published):
     assert published.rows("select count(*) from daily_wind") == [(1462,)]
 
 
+def test_a_bad_file_is_undone_by_rolling_back_and_removing_it(published):
+    bad = published.write_wind("2021", simulated_year(2021))
+    published.run().succeeded()
+    published.command("rollback").succeeded()
+    shutil.rmtree(published.output / "work")
+    assert "rolled back" in published.run().succeeded().out
+
+    bad.unlink()
+    assert published.built_rows("daily_wind", "select count(*) from daily_wind") == [(732,)]
+
+
+def test_published_rows_outlive_the_unpublished_file_that_displaced_them(published):
+    renamed = (published.folder / "wind" / "2020.csv").rename(published.folder / "wind" / "x.csv")
+    assert published.built_rows("source_files", "select count(*) from raw.daily") == [(732,)]
+    renamed.unlink()
+    published.write_wind("2021", simulated_year(2021))
+    assert published.built_rows("source_files", "select count(*) from raw.daily") == [(1462,)]
+
+
+@pytest.mark.parametrize("deleted", ["releases", "work"])
+def test_observations_outlive_the_link_and_either_folder(published, deleted):
+    published.latest.unlink()
+    shutil.rmtree(published.output / deleted)
+    (published.folder / "wind" / "2020.csv").unlink()
+    published.write_wind("2021", simulated_year(2021))
+    assert published.built_rows("source_files", "select count(*) from raw.daily") == [(1462,)]
+
+
+def test_a_mean_beside_a_series_is_no_jump(published):
+    published.write("means.csv", "station_id,sensor_height_m,mean_speed_ms\na,100,9\n")
+    published.write_study(f'{SETTINGS}\n[[sources]]\npath = "means.csv"\nformat = "station_means"')
+    changed = published.built_rows("release_changes", "select kind from release_changes")
+    assert sorted(changed) == [("days",), ("stations",)]
+
+
 def test_a_newer_format_is_refused_and_left_alone(published):
     path = published.latest / "manifest.json"
     manifest = json.loads(path.read_text(encoding="utf-8")) | {"format_version": 99}
