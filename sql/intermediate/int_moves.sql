@@ -11,9 +11,16 @@ with dated as (
         from {{ ref('stg_positions') }}
         where year(valid_from) > 1 and latitude is not null
         qualify
-            row_number() over (
+            -- A reissue may correct a date, so former files count only where no other speaks.
+            is_current = bool_or(is_current) over (partition by station_id, is_station_list)
+            and row_number() over (
                 partition by station_id, valid_from
-                order by is_station_list desc, priority desc, is_current desc, source_file desc
+                order by
+                    is_station_list desc,
+                    is_current desc,
+                    priority desc,
+                    source_file desc,
+                    file_id desc
             ) = 1
     )
 )

@@ -30,10 +30,12 @@ ranked as (
             order by
                 positions.is_station_list desc,
                 greatest(positions.valid_from - on_date, on_date - positions.valid_to, 0),
+                (positions.is_current or year(positions.valid_from) = 1) desc,
                 positions.valid_from desc,
                 positions.priority desc,
                 positions.is_current desc,
-                positions.source_file desc
+                positions.source_file desc,
+                positions.file_id desc
         ) as preference
     from positions
     left join recorded on positions.station_id = recorded.station_id

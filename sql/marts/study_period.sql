@@ -1,8 +1,19 @@
-with valid as (
+with observed as not materialized (
+    select
+        date,
+        invalid_reason
+    from {{ ref('int_observed_days') }}
+    where
+        station_id not in (
+            select e.station_id from {{ source('python', 'excluded_stations') }} as e
+        )
+),
+
+valid as (
     select
         min(date) as first_date,
         max(date) as last_date
-    from {{ ref('int_observed_days') }}
+    from observed
     where invalid_reason is null
 ),
 
@@ -13,7 +24,7 @@ listed as (
         any_value(valid.last_date) as last_date,
         make_date(year(min(days.date) - 1) + 1, 1, 1) as first_whole_date,
         make_date(year(max(days.date) + 1) - 1, 12, 31) as last_whole_date
-    from {{ ref('int_observed_days') }} as days
+    from observed as days
     cross join valid
     where
         days.date between valid.first_date - 31 and valid.last_date + 31

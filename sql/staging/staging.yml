@@ -6,6 +6,7 @@ models:
       One row per file whose rows are in use.
     columns:
       - {name: file_id, description: "{{ doc('file_id') }}"}
+      - {name: source, description: "{{ doc('source') }}"}
       - {name: source_file, description: "{{ doc('source_file') }}"}
       - {name: priority, description: "{{ doc('priority') }}"}
       - {name: is_station_list, description: "{{ doc('is_station_list') }}"}

@@ -2,6 +2,7 @@
 
 select
     file_id,
+    source,
     path as source_file,
     priority,
     is_station_list,

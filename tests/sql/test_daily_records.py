@@ -87,6 +87,46 @@ def test_an_unknown_height_is_the_last_known_else_the_next(query):
     assert found[4][2] == pytest.approx(8 * 0.5**0.145)
 
 
+def test_each_source_gives_its_height_to_its_own_days(atlas):
+    atlas.write_study(
+        'sensor_height_m = 2\n[[sources]]\npath = "b.csv"\nsensor_height_m = 20', ["a"]
+    )
+    atlas.write_wind("all", [("a", day, 4) for day in (YEAR[0], YEAR[1], YEAR[3])])
+    atlas.write("b.csv", f"station_id,date,speed\na,{YEAR[2]},6\n")
+    heights = atlas.built_rows("daily_wind", "select sensor_height_m from daily_wind order by date")
+    assert heights == [(2,), (2,), (20,), (2,)]
+
+
+def test_a_reissue_corrects_the_dates_of_sensors_and_moves(atlas):
+    def issue(day, since, metres):
+        texts = {
+            "produkt_klima_tag_akt": f"STATIONS_ID;MESS_DATUM;FM;eor\n1;{day};4.0;eor",
+            "Metadaten_Geraete_Windgeschwindigkeit": "Stations_ID;Geberhoehe ueber Grund [m];"
+            f"Von_Datum;Bis_Datum\n1;{metres};{since};",
+            "Metadaten_Geographie": "Stations_id;Stationshoehe;Geogr.Breite;Geogr.Laenge;von_datum;"
+            f"bis_datum;Stationsname\n1;{metres};50;8;{since};;A",
+        }
+        for name, text in texts.items():
+            atlas.write(f"dwd/{name}_00001.txt", text + "\n")
+
+    atlas.write("windatlas.toml", '[[sources]]\npath = "dwd/produkt*"')
+    issue(20200101, 20190601, 12)
+    atlas.built_rows("stations")
+    atlas.write("output/work/published.json", '{"last_file_id": 1}')
+    issue(20200102, 20190101, 18)
+    assert atlas.built_rows(
+        "daily_wind",
+        """select sensor_height_m, (select elevation_m from stations),
+            (select count(*) from intermediate.int_moves) from daily_wind""",
+    ) == [(18, 18, 0), (18, 18, 0)]
+
+
+def test_an_excluded_station_does_not_set_the_period(atlas):
+    atlas.write_study('[quality]\nexclude_stations = ["b"]')
+    atlas.write_wind("all", [("b", date(1990, 1, 1), 4), *[("a", day, 4) for day in YEAR]])
+    assert atlas.built_rows("study_period") == [(YEAR[0], YEAR[-1], 366)]
+
+
 def test_suspicious_days_are_flagged_and_kept(query):
     def flagged(flag, station):
         rows = query(f"select date from daily_wind where {flag} and station_id = '{station}'")
