@@ -117,8 +117,8 @@ def test_observations_outlive_the_link_and_either_folder(published, deleted):
 
 
 def test_a_mean_beside_a_series_is_no_jump(published):
-    published.write("means.csv", "station_id,sensor_height_m,mean_speed_ms\na,100,9\n")
-    published.write_study(f'{SETTINGS}\n[[sources]]\npath = "means.csv"\nformat = "station_means"')
+    published.write("means.csv", "station_id,latitude,longitude,mean_speed_ms\na,50,8,9\n")
+    published.write_study(f'{SETTINGS}\n[[sources]]\npath = "means.csv"')
     changed = published.built_rows("release_changes", "select kind from release_changes")
     assert sorted(changed) == [("days",), ("stations",)]
 
