@@ -6,7 +6,7 @@ from typing import Self
 
 import psutil
 
-SAMPLE_S = 0.05
+SAMPLE_S = 0.25
 
 
 class PeakMemory:

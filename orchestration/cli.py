@@ -1,6 +1,7 @@
 """The `windatlas` command: finds the sub-command and turns errors into exit statuses."""
 
 import argparse
+import atexit
 import gc
 import importlib
 import io
@@ -35,17 +36,19 @@ def build_parser(command: str | None) -> argparse.ArgumentParser:
     return parser
 
 
-def tune_process() -> None:
+def _tune_process() -> None:
     """Call before NumPy is imported."""
     # Our matrices are small and tiles have threads of their own; BLAS threads would only spin.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    # The libraries hold a million lasting objects, which the default walks again and again.
+    # The libraries hold a million lasting objects, which the default walks again and again,
+    # and once more at exit.
     gc.set_threshold(100_000, 20, 100)
+    atexit.register(gc.freeze)
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run one command and return its exit status."""
-    tune_process()
+    _tune_process()
     words = sys.argv[1:] if argv is None else list(argv)
     for stream in (sys.stdout, sys.stderr):
         # A station's name must not crash a console that lacks its letters.
