@@ -4,11 +4,14 @@ import os
 import platform
 import subprocess
 import sys
+from pathlib import Path
 
 import psutil
 
 memory_gib = psutil.virtual_memory().total / 2**30
 print(f"{platform.platform()}, {os.cpu_count()} cores, {memory_gib:.0f} GiB")
-for name in ("kriging", "ingestion", "statistics", "grids", "runs"):
+zips = Path("../shared/data/dwd/baden_wuerttemberg")
+ingestion = ["ingestion", str(zips)] if zips.is_dir() else ["ingestion"]
+for name, *arguments in (["kriging"], ingestion, ["statistics"], ["grids"], ["runs"]):
     print(f"\n## {name}\n", flush=True)
-    subprocess.run([sys.executable, "-m", f"benchmarks.{name}"], check=True)
+    subprocess.run([sys.executable, "-m", f"benchmarks.{name}", *arguments], check=True)

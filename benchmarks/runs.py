@@ -102,6 +102,9 @@ def main() -> None:
     parser.add_argument("--shared", type=Path, default=Path("../shared"))
     parser.add_argument("--case", choices=CASES, action="append", help="default: all")
     arguments = parser.parse_args()
+    if not (arguments.shared / "data").is_dir():
+        print(f"Skipped: the real data are not in {arguments.shared}.")
+        return
     print("| Run | Seconds | Peak of all processes, GB |\n|---|--:|--:|")
     for name in arguments.case or CASES:
         with tempfile.TemporaryDirectory() as folder:

@@ -12,8 +12,8 @@ from orchestration.project import find_output, open_project
 from orchestration.releases.manifest import Release
 from orchestration.releases.store import all_releases, latest_release
 from orchestration.warehouse.connection import open_published
-from orchestration.wording import first_few
 from python_models.errors import InputError
+from python_models.wording import first_few
 
 
 def status_lines(study: str, output_folder: str | None) -> Iterator[str]:

@@ -13,8 +13,8 @@ from python_models.atlas.traits import ROBUST, station_traits
 from python_models.exposure.interface import REFERENCE_HEIGHT_M
 from python_models.exposure.log_law import log_profile
 from python_models.places import ROUGHNESS, Places
-from python_models.validation.cautions import name_some
 from python_models.validation.scores import Observed
+from python_models.wording import first_few
 
 if TYPE_CHECKING:
     from orchestration.engine.build import Build
@@ -51,7 +51,7 @@ def read_network(build: "Build") -> Network:
     station_ids = np.array(places.station_ids, dtype=object)
     if not has_wind.all():
         build.warn(
-            f"Not mapped, for a mean speed of 0: {name_some(list(station_ids[~has_wind]))}. "
+            f"Not mapped, for a mean speed of 0: {first_few(list(station_ids[~has_wind]))}. "
             "Check the sensor, or put the station in quality.exclude_stations."
         )
     kept = {

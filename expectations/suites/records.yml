@@ -3,6 +3,7 @@ checks:
   - table: stations
     has_described_columns: true
     identify_by: [station_id]
+    query: select * from {{ ref('stations') }} anti join {{ ref('excluded_stations') }} using (station_id)
     expectations:
       - type: expect_column_values_to_be_unique
         description: Each station is listed once
@@ -36,7 +37,8 @@ checks:
               is not true
           ) as impossible_days,
           if(min(sensor_height_m) < 0.5, min(sensor_height_m), max(sensor_height_m)) as sensor_height_m
-      from {{ ref('daily_wind') }} group by station_id order by station_id
+      from {{ ref('daily_wind') }} anti join {{ ref('excluded_stations') }} using (station_id)
+      group by station_id order by station_id
     expectations:
       - type: expect_column_pair_values_to_be_equal
         description: No day occurs twice at a station

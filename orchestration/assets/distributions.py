@@ -4,6 +4,7 @@ import json
 
 from orchestration.engine.build import Build
 from orchestration.engine.step import LeftOut, step
+from python_models.wording import first_few
 
 
 @step(group="models", needs=["wind_at_height", "station_statistics"])
@@ -37,6 +38,6 @@ def distribution_fits(build: Build) -> None:
     if stations := unfit["station_id"].unique(maintain_order=True).to_list():
         build.warn(
             f"No distribution is fitted to {len(stations)} of {total} stations, whose speed hardly "
-            f"varies ({', '.join(stations[:5])}{', ...' * (len(stations) > 5)}). Check those "
+            f"varies ({first_few(stations)}). Check those "
             "records for a dead or stuck sensor."
         )

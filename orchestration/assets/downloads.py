@@ -4,6 +4,8 @@ from orchestration.engine.build import Build
 from orchestration.engine.step import step
 from python_models.errors import InputError
 
+ERA5_CREDIT = "Contains modified Copernicus Climate Change Service information (ERA5)."
+
 
 @step(group="ingest", tables=[])
 def downloads(build: Build) -> None:
@@ -28,7 +30,7 @@ def downloads(build: Build) -> None:
 
 @step(group="terrain", uses=["downloads"])
 def download_credits(build: Build) -> None:
-    """The credits that the terrain rasters carry, which their licences require us to show."""
+    """The credits of the terrain rasters and of ERA5, which their licences require us to show."""
     import polars as pl
 
     from python_models.downloads.terrain_tiles import raster_credit
@@ -45,5 +47,7 @@ def download_credits(build: Build) -> None:
         for path in (files.matches() if files else [])
         if (credit := raster_credit(path))
     }
+    if build.study.upper_air and not build.study.is_simulated:
+        rows.add(("850 hPa wind", ERA5_CREDIT))
     schema = {"subject": pl.String, "credit": pl.String}
     build.write("download_credits", pl.DataFrame(sorted(rows), schema, orient="row"))

@@ -2,8 +2,8 @@
 
 from orchestration.engine.build import Build
 from orchestration.engine.step import step
-from orchestration.wording import first_few
 from python_models.errors import InputError
+from python_models.wording import first_few
 
 
 @step(group="statistics")

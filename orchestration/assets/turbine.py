@@ -2,7 +2,7 @@
 
 from orchestration.engine.build import Build
 from orchestration.engine.step import LeftOut, step
-from orchestration.wording import first_few
+from python_models.wording import first_few
 
 
 @step(group="energy", uses=["power_correction"], tables=["turbine", "power_curve"])

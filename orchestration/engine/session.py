@@ -20,8 +20,8 @@ from orchestration.project import Project
 from orchestration.releases.store import find_published, latest_release
 from orchestration.warehouse.connection import identifier, open_working
 from orchestration.warehouse.variables import sql_variables
-from orchestration.wording import first_few
 from python_models.errors import InputError
+from python_models.wording import first_few
 
 # These sections say when to run and what to keep; no result depends on them.
 _OPERATIONAL_SETTINGS = {"schedule", "releases", "fetch"}

@@ -49,5 +49,7 @@ def _build_analysts_model(template: SqlTemplate, table: Table, kind: str, build:
         query = build.render_checked(template)
         described = table.description or f"Built from the study's {Path(template.origin).name}."
         _create(query, replace(table, description=described), kind, build)
+        # A view's mistakes show only when it is read.
+        build.connection.execute(f"select max(hash(whole)) from {table.relation} whole").fetchall()
     except QUERY_MISTAKES as error:
         raise InputError(f"{template.origin}: {error}") from None

@@ -20,9 +20,9 @@ from orchestration.ingestion.listing import (
 from orchestration.ingestion.loading import Loader, read_all
 from orchestration.releases.store import last_published_file_id
 from orchestration.warehouse.connection import transaction
-from orchestration.wording import first_few
 from python_models.errors import InputError
 from python_models.sources.reading import read_stations
+from python_models.wording import first_few
 
 MAX_STATIONS = 20_000
 
@@ -117,21 +117,13 @@ class _Synchronisation:
         """Former files that hold nothing worth keeping. The rest rank below their new issue."""
         present = {entry.sha256 for entry in self.ledger.having("current")}
         issues = {(entry.source, entry.path): entry for entry in added}
-        # Of the issues of one path, only the last was in use in full.
-        last_issues = {(e.source, e.path): e for e in self.ledger.having("retained")}
         outdated = []
         for entry in self.ledger.having("retained"):
             issue = issues.get((entry.source, entry.path))
             if issue:
                 entry.priority = min(entry.priority, issue.priority)
-            is_read_anew = (
-                issue is not None
-                and last_issues[entry.source, entry.path] is entry
-                and (
-                    issue.options_digest != entry.options_digest or issue.format == "station_means"
-                )
-            )
-            if entry.sha256 in present or is_read_anew:
+            # A table of means is always issued whole.
+            if entry.sha256 in present or (issue and issue.format == "station_means"):
                 outdated.append(entry)
         project = self.build.session.project
         for entry in self.ledger.having("unlisted"):

@@ -19,8 +19,8 @@ from orchestration.releases.store import (
     retire_old_releases,
 )
 from orchestration.version import FORMAT_VERSION, VERSION
-from orchestration.wording import first_few
 from python_models.errors import InputError
+from python_models.wording import first_few
 
 _LIBRARIES = ("duckdb", "polars", "numpy", "scipy", "rasterio", "lightgbm", "great-expectations")
 

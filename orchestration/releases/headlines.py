@@ -5,7 +5,7 @@ from typing import Any
 
 import duckdb
 
-from orchestration.wording import first_few
+from python_models.wording import first_few
 
 Query = Callable[[str], list[tuple[Any, ...]]]
 

@@ -10,17 +10,16 @@ from python_models.arrays import BoolArray, FloatArray
 from python_models.errors import InputError
 from python_models.geography.grid import Grid
 from python_models.geography.projection import distance_km, wrap_longitude
+from python_models.wording import first_few
 
 _NEAR_KM = 300.0
 _FAR_KM = 2000.0
-_NAMED_AT_MOST = 8
 
 
 def name_stations(station_ids: Sequence[str], chosen: BoolArray) -> str:
     """The first few chosen stations, for a message."""
     names = [station_ids[row] for row in np.flatnonzero(chosen).tolist()]
-    more = len(names) - _NAMED_AT_MOST
-    return ", ".join(names[:_NAMED_AT_MOST]) + (f" and {more} more" if more > 0 else "")
+    return first_few(names)
 
 
 def check_against_boundary(

@@ -8,15 +8,9 @@ from python_models.exposure.interface import REFERENCE_HEIGHT_M
 from python_models.exposure.macrowind import LEAST_LATITUDE_DEG, is_near_equator
 from python_models.interpolation.layout import positions, spread_axes
 from python_models.places import ROUGHNESS
+from python_models.wording import first_few
 
 _FEW_STATIONS = 10
-_NAMES_SHOWN = 8
-
-
-def name_some(station_ids: list[str]) -> str:
-    """The first few ids, and how many more there are."""
-    more = len(station_ids) - _NAMES_SHOWN
-    return ", ".join(station_ids[:_NAMES_SHOWN]) + (f" and {more} more" if more > 0 else "")
 
 
 def cautions(model: WindModel) -> list[str]:
@@ -34,7 +28,7 @@ def _about_layout(network: Network) -> list[str]:
     _, position_of, counts = np.unique(points, axis=0, return_inverse=True, return_counts=True)
     if twins := [network.station_ids[row] for row in np.flatnonzero(counts[position_of] > 1)]:
         found.append(
-            f"Stations share a position: {name_some(twins)}. The maps take a value between theirs. "
+            f"Stations share a position: {first_few(twins)}. The maps take a value between theirs. "
             "If they are one record under two ids, the scores are flattered: put one in "
             "quality.exclude_stations."
         )

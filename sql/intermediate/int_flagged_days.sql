@@ -51,7 +51,12 @@ neighbours as (
     from placed as one
     inner join placed as other
         on other.latitude between one.latitude - 2 and one.latitude + 2
-    where one.station_id != other.station_id and distance_km <= 200
+    where
+        one.station_id != other.station_id
+        and distance_km <= 200
+        and other.station_id not in (
+            select e.station_id from {{ source('python', 'excluded_stations') }} as e
+        )
     qualify
         row_number() over (
             partition by one.station_id order by distance_km, other.station_id

@@ -6,12 +6,12 @@ sources:
     tables:
       - name: download_credits
         description: >-
-          One row per terrain input and credit, from the rasters' copyright tags. Downloaded
+          One row per input grid and credit: ERA5's, and the rasters' copyright tags. Downloaded
           Copernicus and WorldCover tiles carry the wording that their licences require.
         columns:
           - name: subject
             data_type: varchar
-            description: What the rasters describe - elevation, land cover or roughness.
+            description: Elevation, land cover, roughness or 850 hPa wind.
           - name: credit
             data_type: varchar
             description: The text to show with anything made from them.

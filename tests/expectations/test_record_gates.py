@@ -130,3 +130,25 @@ def test_data_docs_keep_text_as_text_and_ask_the_network_for_nothing(run):
     assert "&lt;script&gt;&#36;x" in page
     for forbidden in ("<script", "<b>", "http://", "https://"):
         assert forbidden not in page
+
+
+@pytest.mark.parametrize(
+    ("setting", "table", "expected"),
+    [
+        ("min_stations = 3", "station_coverage", "Enough stations"),
+        ("max_mean_speed_ms = 4.3", "station_statistics", "plausible"),
+    ],
+)
+def test_a_studys_own_limits_are_gated(atlas, setting, table, expected):
+    atlas.write_study(f"[quality]\n{setting}").write_wind("2020", simulated_year(2020))
+    with atlas.built(table) as run:
+        (failure,) = failures_after(run, table, "select 1")
+    assert expected in failure.description
+
+
+def test_an_excluded_station_trips_no_gate(atlas):
+    atlas.write_study('[quality]\nexclude_stations = ["b"]').write_wind(
+        "2020", simulated_year(2020)
+    )
+    with atlas.built("stations") as run:
+        assert not failures_after(run, "stations", f"update stations set elevation_m = -999 {B}")

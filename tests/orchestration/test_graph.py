@@ -11,6 +11,7 @@ import pytest
 from orchestration.definitions import study_definitions
 from orchestration.engine.graph import load_graph
 from orchestration.engine.step import GROUPS
+from tests.studies import simulated_year
 
 CONTRACT = {
     "stations": "station_id name latitude longitude elevation_m",
@@ -111,3 +112,10 @@ def test_help_imports_nothing_heavy():
     """
     shown = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stdout
     assert shown.splitlines()[-1] == "set()"
+
+
+def test_the_whole_catalogue_of_distributions_is_a_setting_away(atlas):
+    atlas.write_study('[distributions]\ncatalogue = "full"', ["a"], top="heights_m = [10]")
+    atlas.write_wind("2020", simulated_year(2020, ["a"]))
+    query = "select count(distinct distribution) from distribution_fits"
+    assert atlas.built_rows("distribution_fits", query)[0][0] >= 67

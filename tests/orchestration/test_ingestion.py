@@ -136,3 +136,9 @@ def test_one_id_for_two_places_is_refused(atlas, files):
     atlas.write_study('[[sources]]\npath = "more.csv"\nstations = "far.csv"')
     with pytest.raises(InputError, match="station a in different places"):
         files.ingest()
+
+
+def test_days_that_roll_off_as_the_settings_change_are_kept_with_a_warning(atlas, files):
+    atlas.write_study('unit = "km/h"').write_wind("old", [("a", SECOND, 18)])
+    assert files.ingest() == pytest.approx({"a1": 3, "a2": 5})
+    assert "other [[sources]] settings" in files.warnings
