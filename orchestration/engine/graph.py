@@ -76,7 +76,9 @@ class Graph:
         self.steps = {name: declared[name] for name in order}
         self.ancestors: dict[str, set[str]] = {}
         for name in order:
-            self.ancestors[name] = set(parents[name]).union(*map(self.ancestors.get, parents[name]))
+            self.ancestors[name] = set(parents[name]).union(
+                *(self.ancestors[p] for p in parents[name])
+            )
 
     def _wait_for_checked_tables(self, declared: dict[str, Step]) -> None:
         """A check that reads other tables too must run after they are built."""

@@ -103,7 +103,7 @@ class Session:
         return find_published(self.project.output, self.content_digest()) is not None
 
     def notes(self, names: Iterable[str]) -> list[Note]:
-        wanted, notes = set(names), {}
+        wanted, notes = set(names), dict[str, Note]()
         for name in (n for n in self.graph.steps if n in wanted and n in self.states):
             state = self.states[name]
             for message in state.warnings:

@@ -50,6 +50,8 @@ def _maps(rows: Query) -> Iterator[str]:
         where map_layers.variable = 'mean_speed' order by height_m
     """):
         error = "unknown" if rmse is None else f"{rmse:.2f} m/s"
+        if rmse is not None and height != 10:
+            error += ", plus that of the change in height"
         yield (
             f"Map at {height} m: mean {mean:.2f} m/s ({low:.2f} to {high:.2f}); "
             f"RMSE at left-out stations {error}"

@@ -39,14 +39,22 @@ class Table:
     def __len__(self) -> int:
         return len(self.lines)
 
+    @cached_property
+    def _columns(self) -> tuple[dict[str, list[int]], dict[str, list[int]]]:
+        """By title and by key, so that a table with thousands of stations is not searched anew."""
+        by_title: dict[str, list[int]] = {}
+        by_key: dict[str, list[int]] = {}
+        for column, title in enumerate(self.header):
+            by_title.setdefault(title, []).append(column)
+            for key in name_keys(title):
+                by_key.setdefault(key, []).append(column)
+        return by_title, by_key
+
     def find(self, *names: str) -> int | None:
         """The column with the first of these names, whatever its case, punctuation or unit."""
-        keys = [name_keys(title) for title in self.header]
+        by_title, by_key = self._columns
         for name in names:
-            key = name_key(name)
-            found = [column for column, title in enumerate(self.header) if title == name] or [
-                column for column, known in enumerate(keys) if key in known
-            ]
+            found = by_title.get(name) or by_key.get(name_key(name), [])
             if any(not self.text(other).equals(self.text(found[0])) for other in found[1:]):
                 titles = " and ".join(f'"{self.header[column]}"' for column in found)
                 raise InputError(
