@@ -22,8 +22,8 @@ def preview_markdown(path: Path) -> str:
         return f"**{path.stem}** has no finite value."
     low, high = np.quantile(values.compressed(), [0.01, 0.99])
     image = io.BytesIO()
-    imsave(image, values, vmin=low, vmax=high, cmap="viridis", format="png")
+    imsave(image, values, vmin=low, vmax=high, cmap="viridis_r", format="png")
     return (
-        f"**{path.stem}**: purple {low:.3g} to yellow {high:.3g} {unit}\n\n"
+        f"**{path.stem}**: yellow {low:.3g} to purple {high:.3g} {unit}\n\n"
         f"![{path.stem}](data:image/png;base64,{base64.b64encode(image.getvalue()).decode()})"
     )

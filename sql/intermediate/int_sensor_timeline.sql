@@ -56,7 +56,7 @@ turns as (
             min(source) as source
         from source_days
         group by station_id, date
-    )
+    ) as by_day
     qualify source is distinct from previous_source
 ),
 
