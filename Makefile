@@ -1,5 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
+WITH_EXTRAS := .[dask,dev]
 
 .PHONY: demo test lint bench docs wheel-check
 
@@ -42,6 +43,6 @@ install = $(BIN)/uv pip install --quiet --system-certs --compile-bytecode --pyth
 # The old DuckDB is an analyst's client, for the test that it opens the warehouse.
 # It has no build for the newest Pythons, where that test skips.
 .venv/.installed-dev: .venv/.created pyproject.toml constraints.txt
-	$(call install,--constraint constraints.txt --editable ".[dask,dev]")
+	$(call install,--constraint constraints.txt --editable "$(WITH_EXTRAS)")
 	-$(call install,--only-binary :all: --target .venv/duckdb-1.1 duckdb==1.1.3)
 	@touch $@ .venv/.installed

@@ -14,6 +14,8 @@ from orchestration.releases.store import (
     require_latest,
     retire_old_releases,
 )
+from python_models.sources.reading import holds_observations
+from python_models.tabular.decoding import check_file_size
 
 
 @dataclass(frozen=True)
@@ -28,6 +30,7 @@ class Result:
 def update(project: Project, options: RunOptions) -> Result:
     """Bring everything up to date and publish."""
     progress, output, recomputed = Progress(), project.output, []
+    _refuse_huge_files(project)
     with take_turn(output):
         before = latest_release(output)
         if options.prune or not is_up_to_date(project):
@@ -38,6 +41,14 @@ def update(project: Project, options: RunOptions) -> Result:
         holder = find_published(output, read_last_run(output)["content_digest"])
     is_new = before is None or before.id != latest.id
     return Result(recomputed, is_new, holder if holder != latest.id else None)
+
+
+def _refuse_huge_files(project: Project) -> None:
+    """Before minutes go into hashing them."""
+    if not project.study.ingest.skip_unreadable:
+        for source in project.study.sources:
+            for path in filter(holds_observations, source.path.matches()):
+                check_file_size(path)
 
 
 def _run_graph(project: Project, options: RunOptions, progress: Progress) -> list[str]:

@@ -1,5 +1,6 @@
 """Running the graph in this process, with the run kept in Dagster's history."""
 
+import logging
 import uuid
 
 import dagster as dg
@@ -17,6 +18,8 @@ def execute(run: Run) -> None:
     pending = [dg.AssetKey(name) for name in run.pending()]
     if not pending:
         return
+    # Dagster would warn of every gate that is passed over once a run has failed.
+    logging.getLogger("dagster").setLevel(logging.ERROR)
     job = graph_definitions(run.session.graph, run).resolve_job_def(JOB_NAME)
     with open_instance(output) as instance, running(instance, output, run_id):
         result = job.execute_in_process(

@@ -23,15 +23,19 @@ _FOREIGN_RUN = re.compile(r"[^\x00-\x7f\udca0]{4,}")
 _MARKUP = re.compile(r"\s*<(!doctype|html|head|body|title|h1|\?xml|error|!--)", re.IGNORECASE)
 
 
+def check_file_size(path: Path) -> None:
+    size = path.stat().st_size
+    if size > MAX_FILE_BYTES:
+        raise InputError(
+            f"{path} is {size / 1e6:,.0f} MB; the limit for one file is "
+            f"{MAX_FILE_BYTES / 1e6:,.0f} MB. Split it by station or by year."
+        )
+
+
 def read_bytes(path: Path) -> bytes:
     """A file's content, unless it is absent, empty or beyond the size limit."""
     try:
-        size = path.stat().st_size
-        if size > MAX_FILE_BYTES:
-            raise InputError(
-                f"{path} is {size / 1e6:,.0f} MB; the limit for one file is "
-                f"{MAX_FILE_BYTES / 1e6:,.0f} MB. Split it by station or by year."
-            )
+        check_file_size(path)
         content = path.read_bytes()
     except OSError as error:
         raise InputError(

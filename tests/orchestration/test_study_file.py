@@ -54,10 +54,11 @@ def test_commands_say_when_there_is_no_study_or_no_release(atlas, tmp_path):
         assert (result.status, "Run `windatlas run` first" in result.err) == (2, True)
 
 
-def test_a_pattern_that_matches_nothing(atlas):
+def test_a_pattern_that_matches_nothing(atlas, caplog):
     result = atlas.write_study().run()
     assert result.status == 2
     assert '"wind/*.csv" matches no file' in result.err
+    assert "without gating" not in caplog.text
 
 
 def test_unreadable_files_stop_the_run_unless_they_may_be_skipped(atlas, shared):
@@ -77,3 +78,11 @@ def test_unreadable_files_stop_the_run_unless_they_may_be_skipped(atlas, shared)
     assert "Skipped 3 unreadable" in result.err
     assert atlas.rows("select count(*) from source_files where status = 'skipped'") == [(3,)]
     assert atlas.rows("select count(*) from daily_wind") == [(732,)]
+
+
+def test_a_huge_file_is_refused_before_it_is_even_hashed(atlas):
+    with atlas.write_study().write("wind/huge.csv", "").open("wb") as file:
+        file.truncate(1_000_000_001)
+    result = atlas.run()
+    assert (result.status, "the limit for one file" in result.err) == (2, True)
+    assert not atlas.output.exists()
