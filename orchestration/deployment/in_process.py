@@ -19,7 +19,7 @@ def execute(run: Run) -> None:
     if not pending:
         return
     # Dagster would warn of every gate that is passed over once a run has failed.
-    logging.getLogger("dagster").setLevel(logging.ERROR)
+    logging.getLogger("dagster._core.execution.plan").setLevel(logging.ERROR)
     job = graph_definitions(run.session.graph, run).resolve_job_def(JOB_NAME)
     with open_instance(output) as instance, running(instance, output, run_id):
         result = job.execute_in_process(
