@@ -25,6 +25,7 @@ _NO_ROOM_NUMBERS = {errno.ENOSPC, errno.EDQUOT, errno.EFBIG}
 _NO_ROOM_WORDS = (
     "no space left",
     "disk is full",
+    "disk i/o error",
     "disk quota",
     "file too large",
     "space on the disk",
@@ -50,8 +51,8 @@ def explain(error: BaseException) -> tuple[ExitStatus, str | None]:
         return ExitStatus.GATE_FAILED, str(error)
     if any(_is_disk_full(cause) for cause in _causes(error)):
         return ExitStatus.BROKEN, (
-            "the disk is full. The latest release is untouched. Free some space, or lower "
-            "`[releases] keep`, and run again."
+            "the disk is full, or cannot be written. The latest release is untouched. Free some "
+            "space, or lower `[releases] keep`, and run again."
         )
     if isinstance(error, InputError | SuiteError):
         return ExitStatus.BAD_INPUT, str(error)
