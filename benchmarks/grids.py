@@ -17,15 +17,15 @@ import psutil
 import rasterio
 import shapely
 
-from python_models.atlas.design import Design
-from python_models.atlas.fitting import fit_wind_model
-from python_models.atlas.model import WindModel
-from python_models.atlas.network import assemble_network
-from python_models.geography.grid import Grid
+from python_models.ground.grid import Grid
+from python_models.ground.terrain.opening import open_rasters
+from python_models.ground.terrain.surface import Terrain
 from python_models.interpolation.catalogue import Recipe
-from python_models.maps.engine import MapWriter
-from python_models.terrain.opening import open_rasters
-from python_models.terrain.surface import Terrain
+from python_models.maps.writer import MapWriter
+from python_models.wind.design import Design
+from python_models.wind.fitting import fit_wind_model
+from python_models.wind.model import WindModel
+from python_models.wind.network import assemble_network
 
 RESOLUTION_M = 50
 STATION_COUNT = 50

@@ -14,11 +14,11 @@ import numpy as np
 import polars as pl
 
 from python_models.arrays import FloatArray
-from python_models.preparation.detrending import fit_trend
-from python_models.preparation.gap_filling import fill_gaps
-from python_models.preparation.homogenisation import adjustment, find_breaks
-from python_models.preparation.network import Network, find_neighbours, neighbours_of
-from python_models.preparation.steps import build_network
+from python_models.series.preparation.detrending import fit_trend
+from python_models.series.preparation.gap_filling import fill_gaps
+from python_models.series.preparation.homogenisation import adjustment, find_breaks
+from python_models.series.preparation.network import Network, find_neighbours, neighbours_of
+from python_models.series.preparation.steps import build_network
 from python_models.sources.options import ReadOptions
 from python_models.sources.reading import read_file
 

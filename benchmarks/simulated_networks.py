@@ -9,12 +9,12 @@ from collections.abc import Callable, Mapping
 import numpy as np
 
 from python_models.arrays import FloatArray
-from python_models.atlas.design import Design
-from python_models.atlas.fitting import fit_wind_model
-from python_models.atlas.network import assemble_network
 from python_models.interpolation.blend import Choice
 from python_models.interpolation.catalogue import Recipe, build
 from python_models.places import Places
+from python_models.wind.design import Design
+from python_models.wind.fitting import fit_wind_model
+from python_models.wind.network import assemble_network
 
 STATION_COUNTS = (12, 30, 80)
 REPEATS = 6

@@ -18,8 +18,8 @@ from orchestration.site.published import Published
 from orchestration.site.readings import read_readings, reporting_stations
 from orchestration.warehouse.connection import open_published
 from python_models.site.mast import paired
-from python_models.site.positions import Site
 from python_models.site.series import lifted_series, scaled_series
+from python_models.site.sites import Site
 
 HEIGHT_M = 10
 

@@ -20,12 +20,17 @@ from orchestration.engine.build import Build
 from orchestration.geography import station_places
 from orchestration.samples import station_samples
 from python_models.arrays import FloatArray
-from python_models.atlas.model import WindModel
-from python_models.boosting.quantile_model import QuantileModel, left_out_targets
-from python_models.boosting.targets import PROBABILITIES, WakebyField, rebuild, station_targets
-from python_models.boosting.validation import PERCENTILES
-from python_models.boosting.yield_atlas import YieldAtlas
-from python_models.distributions.wakeby import rise
+from python_models.energy.left_out import PERCENTILES
+from python_models.energy.quantile_model import QuantileModel, left_out_targets
+from python_models.energy.quantile_targets import (
+    PROBABILITIES,
+    WakebyField,
+    rebuild,
+    station_targets,
+)
+from python_models.energy.yield_field import YieldAtlas
+from python_models.series.distributions.wakeby import rise
+from python_models.wind.model import WindModel
 
 CELLS = 500_000
 

@@ -3,10 +3,10 @@
 from pathlib import Path
 
 from orchestration.settings.study import Study
-from python_models.downloads.box import Box
-from python_models.downloads.fetching import Order, Outcome, Progress, fetch
-from python_models.downloads.search import Years
 from python_models.errors import InputError
+from python_models.sources.downloads.box import Box
+from python_models.sources.downloads.fetching import Order, Outcome, Progress, fetch
+from python_models.sources.downloads.search import Years
 
 
 def fetch_study(study: Study, folder: Path, progress: Progress) -> list[Outcome]:

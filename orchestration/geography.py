@@ -11,22 +11,22 @@ import polars as pl
 from orchestration.engine.digests import digest
 from orchestration.settings.geography import Region
 from orchestration.settings.study import Study
-from python_models.geography.boundary import read_boundary
-from python_models.geography.grid import Grid
-from python_models.geography.projection import metric_crs
-from python_models.geography.region import grid_for_boundary
-from python_models.maps.engine import MapWriter
-from python_models.maps.layers import Layer
-from python_models.maps.tiles import Predict
-from python_models.places import Places
-from python_models.terrain.opening import open_rasters
-from python_models.terrain.roughness_tables import (
+from python_models.ground.boundary import read_boundary
+from python_models.ground.grid import Grid
+from python_models.ground.projection import metric_crs
+from python_models.ground.region import grid_for_boundary
+from python_models.ground.terrain.opening import open_rasters
+from python_models.ground.terrain.roughness_tables import (
     PACKAGED_TABLES,
     packaged_table,
     read_roughness_table,
 )
-from python_models.terrain.surface import Terrain
-from python_models.terrain.upper_air import fit_splines
+from python_models.ground.terrain.surface import Terrain
+from python_models.ground.terrain.wind_splines import fit_splines
+from python_models.maps.layers import Layer
+from python_models.maps.tiles import Predict
+from python_models.maps.writer import MapWriter
+from python_models.places import Places
 
 if TYPE_CHECKING:
     from orchestration.engine.build import Build

@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 
 from orchestration.engine.build import Build
-from python_models.distributions.sample import Sample
+from python_models.series.distributions.sample import Sample
 
 _DAYS_PER_READ = 4_000_000  # bounds memory where daily shear leaves no two speeds equal
 

@@ -15,7 +15,7 @@ from orchestration.releases.store import (
     retire_old_releases,
 )
 from python_models.sources.reading import holds_observations
-from python_models.tabular.decoding import check_file_size
+from python_models.sources.tabular.decoding import check_file_size
 
 
 @dataclass(frozen=True)

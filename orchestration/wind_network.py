@@ -8,12 +8,12 @@ import polars as pl
 
 from orchestration.geography import station_places
 from python_models.arrays import BoolArray, FloatArray
-from python_models.atlas.network import Network, assemble_network
-from python_models.atlas.traits import ROBUST, station_traits
-from python_models.exposure.interface import REFERENCE_HEIGHT_M
-from python_models.exposure.log_law import log_profile
+from python_models.physics.exposure.interface import REFERENCE_HEIGHT_M
+from python_models.physics.log_law import log_profile
 from python_models.places import ROUGHNESS, Places
-from python_models.validation.scores import Observed
+from python_models.wind.network import Network, assemble_network
+from python_models.wind.traits import ROBUST, station_traits
+from python_models.wind.validation.scores import Observed
 from python_models.wording import first_few
 
 if TYPE_CHECKING:

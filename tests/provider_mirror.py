@@ -331,7 +331,7 @@ def mirror(monkeypatch):
 
     monkeypatch.setattr(httpx.Client, "send", send_to_mirror)
     monkeypatch.setenv("no_proxy", "127.0.0.1")
-    monkeypatch.setattr("python_models.downloads.client.FIRST_WAIT_S", 0.001)
+    monkeypatch.setattr("python_models.sources.downloads.client.FIRST_WAIT_S", 0.001)
     yield server
     server.shutdown()
     server.server_close()

@@ -13,8 +13,8 @@ def distribution_fits(build: Build) -> None:
     import polars as pl
 
     from orchestration.samples import station_samples
-    from python_models.distributions.catalogue import CATALOGUE, SHORT_LIST
-    from python_models.distributions.screening import screen_heights
+    from python_models.series.distributions.catalogue import CATALOGUE, SHORT_LIST
+    from python_models.series.distributions.screening import screen_heights
 
     total = build.read(
         "select count(distinct station_id) from station_statistics where n_days > 0"

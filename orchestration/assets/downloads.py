@@ -33,7 +33,7 @@ def download_credits(build: Build) -> None:
     """The credits of the terrain rasters and of ERA5, which their licences require us to show."""
     import polars as pl
 
-    from python_models.downloads.terrain_tiles import raster_credit
+    from python_models.sources.downloads.terrain_tiles import raster_credit
 
     terrain = build.study.terrain
     rasters = {

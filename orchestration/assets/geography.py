@@ -18,8 +18,8 @@ def region_grid(build: Build) -> None:
     import polars as pl
 
     from orchestration.geography import boundary_grid
-    from python_models.geography.positions import check_against_boundary, check_against_each_other
-    from python_models.geography.region import TooWideError, distortion_notes, grid_for_stations
+    from python_models.ground.misplacement import check_against_boundary, check_against_each_other
+    from python_models.ground.region import TooWideError, distortion_notes, grid_for_stations
 
     region = build.study.region
     stations = build.read(_INCLUDED_STATIONS)
@@ -59,8 +59,8 @@ def region_grid(build: Build) -> None:
 def station_terrain(build: Build) -> None:
     """Elevation, roughness and the other predictors at each station, and in its map cell."""
     from orchestration.geography import load_terrain
-    from python_models.terrain.notes import describe_inputs, input_notes
-    from python_models.terrain.stations import sample_stations
+    from python_models.ground.terrain.notes import describe_inputs, input_notes
+    from python_models.ground.terrain.stations import sample_stations
 
     terrain = load_terrain(build)
     sampled = sample_stations(terrain, build.read(_INCLUDED_STATIONS), build.progress)

@@ -28,7 +28,7 @@ def prepared_values(build: Build) -> None:
     if stations.is_empty():
         raise LeftOut("[preparation] needs stations with daily series.")
 
-    from python_models.preparation.steps import build_network, prepare
+    from python_models.series.preparation.steps import build_network, prepare
 
     start, end = build.read("select start_date, end_date from study_period").row(0)
     days = build.read("select station_id, date, speed_10m_ms from daily_wind")

@@ -21,14 +21,14 @@ def quantile_model(build: Build) -> None:
 
     from orchestration.geography import station_places
     from orchestration.samples import station_samples
-    from python_models.atlas.network import TERRAINS
-    from python_models.boosting.quantile_model import (
+    from python_models.energy.quantile_model import (
         MIN_STATIONS,
         Importance,
         QuantileModel,
         left_out_targets,
     )
-    from python_models.boosting.targets import rebuild, station_targets
+    from python_models.energy.quantile_targets import rebuild, station_targets
+    from python_models.wind.network import TERRAINS
 
     places = station_places(build)
     names = sorted(places.cell.predictors)

@@ -14,9 +14,9 @@ def report(build: Build) -> None:
     """
     from orchestration.geography import load_grid
     from orchestration.version import VERSION
-    from python_models.report.layers import read_maps
-    from python_models.report.page import write_report
-    from python_models.report.subject import Subject
+    from python_models.outputs.report.page import write_report
+    from python_models.outputs.report.reduced_maps import read_maps
+    from python_models.outputs.report.subject import Subject
 
     paths = [path for asset in _MAP_ASSETS for path in build.folder_of(asset).glob("maps/*.tif")]
     maps = read_maps(sorted(paths), load_grid(build)) if paths else None

@@ -12,8 +12,8 @@ from orchestration.engine.step import step
 def wind_maps(build: Build) -> None:
     """One GeoTIFF for each wind variable and height, clipped to the region."""
     from orchestration.geography import write_maps
-    from python_models.atlas.model import WindModel
     from python_models.maps.review import cross_check, map_notes
+    from python_models.wind.model import WindModel
 
     model = WindModel.from_json(build.read("select definition from wind_model").item())
     layers = write_maps(build, model.predict, model.predictor_names, model.layers)

@@ -19,14 +19,14 @@ def wind_model(build: Build) -> None:
     import polars as pl
 
     from orchestration.wind_network import read_network
-    from python_models.atlas.climate import Physics
-    from python_models.atlas.design import Design
-    from python_models.atlas.fitting import LEAST_POSITIONS, fit_wind_model
     from python_models.interpolation.catalogue import Recipe
     from python_models.interpolation.layout import positions
     from python_models.physics.air_density import Atmosphere
-    from python_models.validation.cautions import cautions
-    from python_models.validation.diagnostics import choice_table, variogram_table
+    from python_models.wind.climate import Physics
+    from python_models.wind.design import Design
+    from python_models.wind.fitting import LEAST_POSITIONS, fit_wind_model
+    from python_models.wind.validation.cautions import cautions
+    from python_models.wind.validation.diagnostics import choice_table, variogram_table
 
     network = read_network(build)
     if (count := len(np.unique(positions(network.site), axis=0))) < LEAST_POSITIONS:
@@ -70,9 +70,9 @@ def wind_model(build: Build) -> None:
 def cross_validation(build: Build) -> Deferred:
     """Score every method and exposure on left-out stations and left-out blocks."""
     from orchestration.wind_network import read_observed
-    from python_models.atlas.model import WindModel
-    from python_models.validation.diagnostics import macrowind_table
-    from python_models.validation.tables import cross_validate
+    from python_models.wind.model import WindModel
+    from python_models.wind.validation.diagnostics import macrowind_table
+    from python_models.wind.validation.tables import cross_validate
 
     model = WindModel.from_json(build.read("select definition from wind_model").item())
     observed = read_observed(build, model.station_ids, model.design.heights_m)

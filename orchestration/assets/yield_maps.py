@@ -7,7 +7,7 @@ from orchestration.engine.step import step
 from python_models.errors import InputError
 
 if TYPE_CHECKING:
-    from python_models.boosting.yield_atlas import YieldAtlas
+    from python_models.energy.yield_field import YieldAtlas
 
 # A tenth more wind is about a third more yield.
 _MATERIAL_SPEED_GAP = 0.10
@@ -27,10 +27,10 @@ def yield_validation(build: Build) -> None:
     import polars as pl
 
     from orchestration.samples import station_samples
-    from python_models.atlas.network import TERRAINS
-    from python_models.boosting.targets import WakebyField
-    from python_models.boosting.validation import PERCENTILES, left_out_predictions
-    from python_models.distributions.goodness import goodness_of_fit
+    from python_models.energy.left_out import PERCENTILES, left_out_predictions
+    from python_models.energy.quantile_targets import WakebyField
+    from python_models.series.distributions.goodness import goodness_of_fit
+    from python_models.wind.network import TERRAINS
 
     atlas = _from_wind_maps(build)
     wakebys = build.read("select * from left_out_wakeby")
@@ -77,7 +77,7 @@ def yield_model(build: Build) -> None:
 
     import polars as pl
 
-    from python_models.boosting.quantile_model import MIN_STATIONS, QuantileModel
+    from python_models.energy.quantile_model import MIN_STATIONS, QuantileModel
 
     atlas = _from_wind_maps(build)
     if build.study.turbine and build.study.turbine.yield_from == "boosting":
@@ -101,9 +101,9 @@ def yield_model(build: Build) -> None:
 def yield_maps(build: Build) -> None:
     """Maps of annual yield, capacity factor and simple payback at the hub height."""
     from orchestration.geography import write_maps
-    from python_models.atlas.model import WindModel
-    from python_models.boosting.yield_atlas import YieldAtlas
     from python_models.energy.polynomial import EnergyPolynomial
+    from python_models.energy.yield_field import YieldAtlas
+    from python_models.wind.model import WindModel
 
     wind = WindModel.from_json(build.read("select definition from wind_model").item())
     atlas = YieldAtlas.from_json(build.read("select definition from yield_model").item(), wind)
@@ -120,9 +120,9 @@ def yield_maps(build: Build) -> None:
 
 
 def _from_wind_maps(build: Build) -> "YieldAtlas":
-    from python_models.atlas.model import WindModel
-    from python_models.boosting.yield_atlas import YieldAtlas
     from python_models.energy.annual_yield import YieldModel
+    from python_models.energy.yield_field import YieldAtlas
+    from python_models.wind.model import WindModel
 
     return YieldAtlas(
         WindModel.from_json(build.read("select definition from wind_model").item()),

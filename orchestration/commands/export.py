@@ -31,9 +31,9 @@ def main(arguments: argparse.Namespace) -> int:
     from orchestration.project import find_output
     from orchestration.releases.store import require_latest
     from orchestration.warehouse.connection import open_published
-    from python_models.export.destination import Destination
-    from python_models.export.formats import export
-    from python_models.report.provenance import SIMULATED, data_credits, power_basis
+    from python_models.outputs.export.destination import Destination
+    from python_models.outputs.export.formats import export
+    from python_models.outputs.report.provenance import SIMULATED, data_credits, power_basis
 
     if arguments.table and arguments.format not in _TABLE_FORMATS:
         raise InputError("--table goes with --format csv, parquet or xlsx. Leave it out.")

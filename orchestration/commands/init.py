@@ -12,9 +12,9 @@ import subprocess
 from importlib import resources
 from pathlib import Path
 
-from python_models.downloads.box import Box
-from python_models.downloads.registry import load_provider, provider_names
 from python_models.errors import InputError
+from python_models.sources.downloads.box import Box
+from python_models.sources.downloads.registry import load_provider, provider_names
 
 BOUNDARY_FILE = "region.geojson"
 _TERRAIN_SERVERS = ("copernicus", "worldcover")

@@ -6,8 +6,8 @@ from typing import Annotated, Self
 from pydantic import AfterValidator, Field, field_validator, model_validator
 
 from orchestration.settings.base import Section
-from python_models.downloads.box import Box
-from python_models.downloads.registry import provider_names
+from python_models.sources.downloads.box import Box
+from python_models.sources.downloads.registry import provider_names
 
 # No user or password, since settings are copied into every release.
 _ADDRESS = re.compile(r"https?://([\w-]+(\.[\w-]+)*|\[[\da-fA-F:]+\])(:\d{1,5})?(/[^ ?#]*)?")

@@ -10,7 +10,7 @@ from orchestration.site.turbine import choose_turbine, describe_turbine
 from orchestration.site.validation import validate
 from python_models.errors import InputError
 from python_models.physics.power_density import CLASS_HEIGHT_M
-from python_models.site.positions import Site, outside_problem
+from python_models.site.sites import Site, outside_problem
 
 _NO_MAPS = "this release has no wind maps, so it has no figures for a site"
 

@@ -6,9 +6,8 @@ from typing import Any
 import polars as pl
 
 from orchestration.site.published import Published
-from python_models.atlas.model import WindModel
-from python_models.boosting.yield_atlas import YieldAtlas
-from python_models.geography.grid import Grid
+from python_models.energy.yield_field import YieldAtlas
+from python_models.ground.grid import Grid
 from python_models.places import ELEVATION
 from python_models.site.assessment import (
     NEAREST_STATIONS,
@@ -18,7 +17,8 @@ from python_models.site.assessment import (
     with_distance,
     yield_figures,
 )
-from python_models.site.positions import Site, km_outside
+from python_models.site.sites import Site, km_outside
+from python_models.wind.model import WindModel
 
 _SPEED_MISMATCH = 0.1
 

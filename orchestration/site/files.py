@@ -11,8 +11,8 @@ from orchestration.site.published import Published
 from orchestration.site.question import Question
 from orchestration.site.time_series import site_series
 from python_models.errors import InputError
-from python_models.export.text import spreadsheet_safe
-from python_models.site.positions import Site
+from python_models.outputs.export.text import spreadsheet_safe
+from python_models.site.sites import Site
 from python_models.site.wasp_tab import wind_climate_tab
 
 _TIME_COLUMN = {"daily": "date", "hourly": "time_utc"}

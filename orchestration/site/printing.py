@@ -8,7 +8,7 @@ from typing import Any
 
 import polars as pl
 
-from python_models.export.text import spreadsheet_safe
+from python_models.outputs.export.text import spreadsheet_safe
 from python_models.physics.power_density import wind_classes
 
 Record = dict[str, Any]

@@ -18,10 +18,10 @@ from orchestration.releases.manifest import Release
 from orchestration.settings import geography
 from orchestration.settings.base import DOWNLOADS_PREFIX, Files
 from orchestration.settings.study import Study
-from python_models.atlas.model import WindModel
 from python_models.errors import InputError
-from python_models.geography.grid import Grid
-from python_models.terrain.surface import Terrain
+from python_models.ground.grid import Grid
+from python_models.ground.terrain.surface import Terrain
+from python_models.wind.model import WindModel
 from python_models.wording import first_few
 
 

@@ -8,7 +8,7 @@ from typing import Any
 from pydantic import ValidationError
 
 from python_models.errors import InputError
-from python_models.site.positions import Site, read_sites
+from python_models.site.sites import Site, read_sites
 from python_models.sources.options import ReadOptions
 
 _COSTS = ("cost", "price_per_kwh", "upkeep_per_year")

@@ -8,8 +8,8 @@ from pyproj import Geod
 
 from orchestration.site.published import Published
 from python_models.arrays import FloatArray
-from python_models.site.positions import Site
 from python_models.site.series import Readings
+from python_models.site.sites import Site
 from python_models.site.weights import enclosing_triangle
 
 MAX_STATIONS = 100

@@ -9,8 +9,8 @@ import polars as pl
 from orchestration.site.published import Published
 from orchestration.site.readings import read_readings
 from python_models.errors import InputError
-from python_models.site.positions import Site
 from python_models.site.series import lifted_series, scaled_series
+from python_models.site.sites import Site
 from python_models.site.weights import enclosing_triangle
 
 METHODS = ("scaled", "idw", "tin")

@@ -8,10 +8,10 @@ from orchestration.settings.turbine import Turbine
 from orchestration.site.published import Published
 from orchestration.site.question import Question
 from orchestration.turbines import yield_model_for
-from python_models.atlas.model import WindModel
-from python_models.boosting.yield_atlas import YieldAtlas
 from python_models.energy.payback import Costs
+from python_models.energy.yield_field import YieldAtlas
 from python_models.errors import InputError
+from python_models.wind.model import WindModel
 
 _CURVE_SUFFIXES = {".csv", ".tsv", ".txt", ".wtg", ".xml", ".xls", ".xlsx", ".parquet"}
 

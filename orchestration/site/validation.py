@@ -10,10 +10,10 @@ import polars as pl
 from orchestration.site.published import Published
 from orchestration.site.time_series import site_series
 from python_models.errors import InputError
-from python_models.geography.projection import distance_km
+from python_models.ground.projection import distance_km
 from python_models.site.assessment import site_places, with_distance
 from python_models.site.mast import Completeness, Mast, daily_means, mast_means, paired, score
-from python_models.site.positions import Site
+from python_models.site.sites import Site
 from python_models.sources.options import ReadOptions
 from python_models.sources.reading import read_file
 

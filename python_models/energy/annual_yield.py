@@ -15,7 +15,7 @@ from python_models.energy.payback import Costs
 from python_models.energy.polynomial import HOURS_PER_YEAR, EnergyPolynomial
 from python_models.energy.power_curve import DensityCorrection, Turbine
 from python_models.energy.power_tables import power_tables
-from python_models.energy.within_day import swing_ms
+from python_models.physics.within_day import swing_ms
 
 # Quadrature nodes at equal steps of a Rayleigh speed, so that the windy tail is sampled closely.
 _NODES = (np.arange(72) + 0.5) * 0.05

@@ -5,10 +5,10 @@ from pathlib import Path
 
 from python_models.energy.power_curve import PowerCurve, Turbine
 from python_models.errors import InputError
+from python_models.sources.tabular.numbers import read_numbers
+from python_models.sources.tabular.reading import read_table
+from python_models.sources.tabular.table import Table, name_key
 from python_models.sources.units import SPEED_UNITS, split_unit, unit_named
-from python_models.tabular.numbers import read_numbers
-from python_models.tabular.reading import read_table
-from python_models.tabular.table import Table, name_key
 
 KILOWATTS_PER_UNIT = {"W": 0.001, "kW": 1.0, "MW": 1000.0}
 USUAL_NAMES = ("speed_ms", "speed", "wind_speed", "wind_speed_ms", "power_kw", "power_w", "power")

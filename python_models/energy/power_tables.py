@@ -8,7 +8,7 @@ from scipy.ndimage import map_coordinates
 
 from python_models.arrays import FloatArray
 from python_models.energy.power_curve import MAX_CUT_OUT_MS, DensityCorrection, Turbine
-from python_models.energy.within_day import time_shares
+from python_models.physics.within_day import time_shares
 
 BIN_MS = 0.05
 BINS = round(MAX_CUT_OUT_MS / BIN_MS) + 5  # the last ones lie past every cut-out

@@ -7,10 +7,10 @@ from dataclasses import dataclass
 import polars as pl
 
 from python_models.arrays import FloatArray
-from python_models.distributions.wakeby import fit_wakeby
 from python_models.energy.annual_yield import YieldModel
 from python_models.energy.polynomial import EnergyPolynomial
 from python_models.physics.weibull import scale_from_mean, shape_from_moments
+from python_models.series.distributions.wakeby import fit_wakeby
 
 
 @dataclass(frozen=True)

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from python_models.arrays import FloatArray
-from python_models.boosting.columns import columns_of, terrain_used, training_columns
-from python_models.boosting.selection import select_predictors
-from python_models.boosting.stumps import Stumps, fit_stumps
 from python_models.interpolation.interface import Interpolator, Surface
+from python_models.interpolation.trees.columns import columns_of, terrain_used, training_columns
+from python_models.interpolation.trees.selection import select_predictors
+from python_models.interpolation.trees.stumps import Stumps, fit_stumps
 from python_models.places import Places
 
 # Whatever is offered is computed for every cell, so the costly sector predictors are not.

@@ -6,9 +6,6 @@ from functools import partial
 from typing import TypeVar
 
 from python_models.errors import InputError
-from python_models.exposure.interface import Exposure
-from python_models.exposure.macrowind import EQUATOR_REFUSAL, Macrowind, is_near_equator
-from python_models.exposure.mesowind import Mesowind
 from python_models.interpolation.blend import Blend, Choice
 from python_models.interpolation.boosting import Boosting
 from python_models.interpolation.corrected import Corrected
@@ -22,7 +19,7 @@ from python_models.interpolation.kriging import (
 )
 from python_models.interpolation.layout import positions, spread_axes
 from python_models.interpolation.polynomial import GlobalPolynomial, LocalPolynomial
-from python_models.interpolation.pykrige_engine import PyKrigeEngine
+from python_models.interpolation.pykrige_solver import PyKrigeEngine
 from python_models.interpolation.spline import RegularisedSpline
 from python_models.interpolation.terrain_kriging import (
     TerrainDriftKriging,
@@ -30,6 +27,9 @@ from python_models.interpolation.terrain_kriging import (
     terrain_predictors,
 )
 from python_models.interpolation.triangulation import Triangulation
+from python_models.physics.exposure.interface import Exposure
+from python_models.physics.exposure.macrowind import EQUATOR_REFUSAL, Macrowind, is_near_equator
+from python_models.physics.exposure.mesowind import Mesowind
 from python_models.places import ROUGHNESS, Places
 
 AUTO = Choice("auto", "none")

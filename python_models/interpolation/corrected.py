@@ -7,8 +7,8 @@ from typing import Self
 import numpy as np
 
 from python_models.arrays import FloatArray, IntArray
-from python_models.exposure.interface import Exposure
 from python_models.interpolation.interface import Interpolator, Surface
+from python_models.physics.exposure.interface import Exposure
 from python_models.places import Places
 
 # A trend carried far from the stations must not end in a calm, a negative speed or a hurricane.

@@ -13,10 +13,10 @@ from typing import Self
 import numpy as np
 
 from python_models.arrays import FloatArray, IntArray
-from python_models.exposure.mesowind import Mesowind
 from python_models.interpolation.guided_drift import GuidedDrift, Term
 from python_models.interpolation.interface import Interpolator, Surface
 from python_models.interpolation.kriging import Kriging
+from python_models.physics.exposure.mesowind import Mesowind
 from python_models.places import ELEVATION, ROUGHNESS, Places
 
 _RELATIVE_ELEVATION = re.compile(r"relative_elevation_(\d+)m")

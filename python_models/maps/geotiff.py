@@ -14,7 +14,7 @@ from rasterio.errors import RasterioIOError
 from rasterio.windows import Window
 
 from python_models.arrays import FloatArray
-from python_models.geography.grid import TILE_CELLS, Grid, Tile
+from python_models.ground.grid import TILE_CELLS, Grid, Tile
 from python_models.maps.layers import CLASS_VARIABLE, Layer, title_of
 from python_models.maps.tiles import TileStore
 

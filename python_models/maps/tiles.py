@@ -9,9 +9,9 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from python_models.geography.grid import Tile
+from python_models.ground.grid import Tile
+from python_models.ground.terrain.surface import Terrain
 from python_models.places import Places
-from python_models.terrain.surface import Terrain
 
 Predict = Callable[[Places], Mapping[str, NDArray[np.number]]]
 TileValues = dict[str, NDArray[np.generic]]

@@ -11,7 +11,7 @@ from itertools import islice
 from threadpoolctl import threadpool_limits
 
 from python_models.errors import InputError
-from python_models.geography.grid import Tile
+from python_models.ground.grid import Tile
 from python_models.maps.tiles import TileJob, TileValues, compute_tile
 
 _MAX_THREADS = 8  # more only wait for Python's global lock, each with a tile in memory

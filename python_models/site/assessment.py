@@ -7,13 +7,13 @@ import numpy as np
 import polars as pl
 
 from python_models.arrays import BoolArray, FloatArray
-from python_models.atlas.model import WindModel
-from python_models.boosting.yield_atlas import YieldAtlas
-from python_models.geography.projection import distance_km
+from python_models.energy.yield_field import YieldAtlas
+from python_models.ground.projection import distance_km
+from python_models.ground.terrain.surface import Terrain
 from python_models.physics.power_density import CLASS_HEIGHT_M, power_class
 from python_models.places import ELEVATION, ROUGHNESS, Places
-from python_models.site.positions import Site
-from python_models.terrain.surface import Terrain
+from python_models.site.sites import Site
+from python_models.wind.model import WindModel
 
 NEAREST_STATIONS = 5
 

@@ -1,1 +1,1 @@
-"""Readers for observation files: one module per format."""
+"""Getting records in: downloading providers' files, and reading files of any format."""

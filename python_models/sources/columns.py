@@ -11,11 +11,11 @@ from python_models.sources.files import SourceFile
 from python_models.sources.options import ReadOptions
 from python_models.sources.records import bearing
 from python_models.sources.speeds import agreed_unit
+from python_models.sources.tabular.numbers import read_numbers
+from python_models.sources.tabular.reading import parse_table
+from python_models.sources.tabular.table import Table
+from python_models.sources.tabular.times import read_times
 from python_models.sources.units import FOOT_M, SPEED_UNITS, split_unit, unit_named
-from python_models.tabular.numbers import read_numbers
-from python_models.tabular.reading import parse_table
-from python_models.tabular.table import Table
-from python_models.tabular.times import read_times
 
 NAMES = {
     role: names.split()

@@ -17,9 +17,9 @@ from typing import Any
 from isal import isal_zlib
 
 from python_models.errors import InputError
-from python_models.tabular import decoding
-from python_models.tabular.binary import is_workbook
-from python_models.tabular.decoding import check_unpacked_size, decode, read_bytes
+from python_models.sources.tabular import decoding
+from python_models.sources.tabular.binary import is_workbook
+from python_models.sources.tabular.decoding import check_unpacked_size, decode, read_bytes
 
 _HEAD_BYTES = 32_768
 _DOCUMENTATION = re.compile(

@@ -8,7 +8,7 @@ import polars as pl
 from python_models.errors import InputError
 from python_models.sources.columns import UserTable
 from python_models.sources.records import POSITIONS, conform
-from python_models.tabular.numbers import BLANKS
+from python_models.sources.tabular.numbers import BLANKS
 
 LOWEST_GROUND_M, HIGHEST_GROUND_M = -450, 8900
 

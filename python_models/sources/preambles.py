@@ -3,7 +3,7 @@
 import re
 
 from python_models.sources.options import fixed_offset_s
-from python_models.tabular.table import Table
+from python_models.sources.tabular.table import Table
 
 _NUMBER = r"([-+]?[0-9]{1,6}(?:[.,][0-9]+)?)"
 

@@ -5,7 +5,7 @@ import re
 import polars as pl
 
 from python_models.sources.files import SourceFile
-from python_models.sources.providers import (
+from python_models.sources.provider_tables import (
     identifiers,
     known_positions,
     measurements,

@@ -12,7 +12,7 @@ from python_models.sources.files import SourceFile
 from python_models.sources.options import ReadOptions
 from python_models.sources.positions import one_row_each, read_positions
 from python_models.sources.records import POSITIONS, SENSORS, Records, conform
-from python_models.tabular.numbers import BLANKS
+from python_models.sources.tabular.numbers import BLANKS
 
 
 def read_station_table(file: SourceFile, options: ReadOptions) -> Records:

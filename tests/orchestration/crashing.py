@@ -15,7 +15,7 @@ from contextlib import redirect_stdout
 os.environ["GX_ANALYTICS_ENABLED"] = "false"
 
 import expectations.validation  # noqa: F401
-import python_models.report.page  # noqa: F401
+import python_models.outputs.report.page  # noqa: F401
 from orchestration.cli import main
 from orchestration.engine import run
 from orchestration.engine.graph import load_graph

@@ -13,7 +13,7 @@ import polars as pl
 from python_models.errors import InputError
 from python_models.sources.files import SourceFile
 from python_models.sources.options import ReadOptions
-from python_models.sources.providers import (
+from python_models.sources.provider_tables import (
     DOWNLOAD_AGAIN,
     edition,
     identifiers,
@@ -25,7 +25,7 @@ from python_models.sources.providers import (
     with_hours,
 )
 from python_models.sources.records import SENSORS, Records
-from python_models.tabular.decoding import decode
+from python_models.sources.tabular.decoding import decode
 
 CREDIT = "Deutscher Wetterdienst (DWD), Climate Data Center, CC BY 4.0"
 

@@ -8,7 +8,7 @@ from python_models.errors import InputError
 from python_models.sources.files import SourceFile
 from python_models.sources.options import ReadOptions
 from python_models.sources.positions import unplaced
-from python_models.sources.providers import (
+from python_models.sources.provider_tables import (
     DOWNLOAD_AGAIN,
     identifiers,
     measurements,
@@ -18,9 +18,9 @@ from python_models.sources.providers import (
     with_days,
 )
 from python_models.sources.records import Records
+from python_models.sources.tabular.table import Table
+from python_models.sources.tabular.times import calendar_date
 from python_models.sources.units import SPEED_UNITS
-from python_models.tabular.table import Table
-from python_models.tabular.times import calendar_date
 
 CREDIT = "NOAA NCEI, Global Historical Climatology Network - Daily (Menne et al. 2012)"
 

@@ -4,7 +4,7 @@ import re
 
 from python_models.sources.files import SourceFile
 from python_models.sources.options import ReadOptions
-from python_models.sources.providers import (
+from python_models.sources.provider_tables import (
     identifiers,
     measurements,
     provider_rows,

@@ -7,7 +7,7 @@ import polars as pl
 from python_models.sources.files import SourceFile
 from python_models.sources.options import ReadOptions
 from python_models.sources.positions import unplaced
-from python_models.sources.providers import (
+from python_models.sources.provider_tables import (
     DOWNLOAD_AGAIN,
     identifiers,
     known_positions,

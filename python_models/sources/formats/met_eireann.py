@@ -7,7 +7,7 @@ import polars as pl
 from python_models.sources.files import SourceFile
 from python_models.sources.options import ReadOptions
 from python_models.sources.preambles import stated_degrees, stated_number, stated_text
-from python_models.sources.providers import (
+from python_models.sources.provider_tables import (
     measurements,
     one_position,
     provider_rows,

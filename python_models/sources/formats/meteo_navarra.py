@@ -7,7 +7,7 @@ from python_models.sources.columns import UserTable
 from python_models.sources.files import SourceFile
 from python_models.sources.options import ReadOptions
 from python_models.sources.positions import unplaced
-from python_models.sources.providers import table_under
+from python_models.sources.provider_tables import table_under
 from python_models.sources.records import Records
 
 CREDIT = "Gobierno de Navarra, Meteo Navarra"

@@ -14,9 +14,9 @@ from python_models.sources.options import ReadOptions
 from python_models.sources.positions import dated_positions, read_positions, unplaced
 from python_models.sources.records import Records
 from python_models.sources.speeds import in_metres_per_second
+from python_models.sources.tabular.numbers import BLANKS
 from python_models.sources.timing import with_observations
 from python_models.sources.units import split_unit
-from python_models.tabular.numbers import BLANKS
 
 _TIME_ROLES = ("date", "time", "year", "month", "day", "hour", "minute")
 _STARTS_WITH_DATE = r"^(\d{1,4}[-/.]\w+[-/.]\d|\d{8})"

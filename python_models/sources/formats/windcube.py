@@ -9,7 +9,7 @@ from python_models.sources.columns import UserTable
 from python_models.sources.files import SourceFile
 from python_models.sources.options import ReadOptions
 from python_models.sources.preambles import stated_degrees, stated_text, stated_zone
-from python_models.sources.providers import measurements, one_position, table_under
+from python_models.sources.provider_tables import measurements, one_position, table_under
 from python_models.sources.records import Records
 
 _LOWEST_AVAILABILITY_PCT = 80

@@ -5,8 +5,8 @@ import pytest
 import shapely
 
 from orchestration.project import open_project
-from python_models.downloads.registry import provider_names
 from python_models.energy.library import find_turbine
+from python_models.sources.downloads.registry import provider_names
 from tests.studies import windatlas
 
 IRELAND = ["--bbox", "-10,51,-5,55"]

@@ -15,7 +15,7 @@ from python_models.interpolation.guided_drift import GuidedDrift
 from python_models.interpolation.kriging import OrdinaryKriging, SimpleKriging, UniversalKriging
 from python_models.interpolation.layout import positions
 from python_models.interpolation.local_solver import NEIGHBOURS, LocalSolver
-from python_models.interpolation.pykrige_engine import PyKrigeEngine
+from python_models.interpolation.pykrige_solver import PyKrigeEngine
 from python_models.interpolation.solver import GlobalSolver
 from python_models.interpolation.terrain_kriging import TerrainDriftKriging, terrain_terms
 from python_models.interpolation.variogram import empirical_variogram

@@ -11,7 +11,6 @@ from scipy.special import exp1
 
 from orchestration.settings.interpolation import Interpolation, Method
 from python_models.errors import InputError
-from python_models.exposure.interface import Exposure
 from python_models.interpolation.blend import Blend, Choice
 from python_models.interpolation.catalogue import AUTO, METHODS, Recipe, build, build_blend
 from python_models.interpolation.corrected import Corrected
@@ -21,6 +20,7 @@ from python_models.interpolation.polynomial import GlobalPolynomial, LocalPolyno
 from python_models.interpolation.spline import RegularisedSpline
 from python_models.interpolation.terrain_kriging import TerrainKriging, terrain_predictors
 from python_models.interpolation.triangulation import Triangulation
+from python_models.physics.exposure.interface import Exposure
 from tests.networks import places, scattered
 
 STATIONS, VALUES = scattered(30)

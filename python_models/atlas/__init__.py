@@ -1,1 +1,0 @@
-"""The fitted wind model from which every wind map and site figure comes."""

@@ -1,1 +1,0 @@
-"""Least-squares boosting of wind percentiles from terrain (Jung 2016)."""

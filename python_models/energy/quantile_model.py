@@ -1,0 +1,105 @@
+"""The whole distribution of daily wind at one height, anywhere, from six boosted targets."""
+
+import json
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import asdict, dataclass
+from typing import NamedTuple, Self
+
+import numpy as np
+from pydantic import TypeAdapter
+
+from python_models.arrays import FloatArray
+from python_models.energy.quantile_targets import TARGETS, WakebyField, rebuild
+from python_models.interpolation.interface import interleaved_folds
+from python_models.interpolation.trees.columns import columns_of, terrain_used, training_columns
+from python_models.interpolation.trees.selection import collinearity, select_predictors
+from python_models.interpolation.trees.stumps import Stumps, fit_stumps
+from python_models.places import Places
+
+MIN_STATIONS = 10
+_ONE_AT_A_TIME_UP_TO = 60
+_GROUPS = 10
+
+
+class Importance(NamedTuple):
+    """What one predictor does for one target."""
+
+    target: str
+    predictor: str
+    importance_pct: float
+    does_raise: bool
+    variance_inflation: float
+    condition_index: float
+
+
+@dataclass(frozen=True)
+class QuantileModel:
+    """One model of ln(1 + speed) per target: terrain multiplies the wind, and a target may be 0."""
+
+    models: tuple[Stumps, ...]
+
+    @classmethod
+    def fit(cls, stations: Places, names: Iterable[str], targets: FloatArray) -> Self:
+        """Select among the named predictors and boost. `targets` has a column per station.
+
+        The targets share the predictors chosen for the percentiles' common level, so that they
+        rise and fall together from cell to cell.
+        """
+        columns, logs = training_columns(stations, names), np.log1p(targets)
+        directions = select_predictors(columns, logs[2:].mean(axis=0))
+        return cls(tuple(fit_stumps(columns, target, directions) for target in logs))
+
+    def to_json(self) -> str:
+        return json.dumps(asdict(self))
+
+    @classmethod
+    def from_json(cls, definition: str) -> Self:
+        return TypeAdapter(cls).validate_json(definition)
+
+    @property
+    def predictor_names(self) -> tuple[str, ...]:
+        return terrain_used(self.models)
+
+    def targets(self, places: Places) -> FloatArray:
+        columns = columns_of(places, self.predictor_names)
+        return np.expm1([model.predict(columns, len(places)) for model in self.models])
+
+    def distribution(self, places: Places) -> WakebyField:
+        return rebuild(self.targets(places))
+
+    def importances(self, stations: Places) -> Iterator[Importance]:
+        """Each predictor's share of the error removed, and its collinearity at these stations."""
+        columns = training_columns(stations, self.predictor_names)
+        for target, model in zip(TARGETS, self.models, strict=True):
+            if not model.curves:
+                continue
+            inflation, condition_index = collinearity(
+                {name: columns[name] for name in model.curves}
+            )
+            total = sum(curve.gain for curve in model.curves.values())
+            for name, curve in model.curves.items():
+                share_pct, does_raise = (
+                    100 * curve.gain / total,
+                    curve.effects[-1] > curve.effects[0],
+                )
+                yield Importance(
+                    target, name, share_pct, does_raise, inflation[name], condition_index
+                )
+
+
+def left_out_targets(
+    stations: Places, names: Sequence[str], targets: FloatArray, views: Sequence[Places]
+) -> FloatArray:
+    """Per view, each station's targets from a model that was selected and fitted without it.
+
+    A view is the stations again with other terrain values. Stations are left out one at a time,
+    or in groups where they are many.
+    """
+    predicted = np.empty((len(views), *targets.shape))
+    folds = len(stations) if len(stations) <= _ONE_AT_A_TIME_UP_TO else _GROUPS
+    for rows in interleaved_folds(stations, folds):
+        others = np.delete(np.arange(len(stations)), rows)
+        model = QuantileModel.fit(stations.take(others), names, targets[:, others])
+        for of_view, view in zip(predicted, views, strict=True):
+            of_view[:, rows] = model.targets(view.take(rows))
+    return predicted

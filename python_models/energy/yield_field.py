@@ -1,0 +1,118 @@
+"""A turbine's yield anywhere: the one function behind the yield maps and a site's figures."""
+
+import json
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from python_models.arrays import FloatArray
+from python_models.energy.annual_yield import PROBABILITIES, WEIGHTS, YieldModel
+from python_models.energy.polynomial import EnergyPolynomial
+from python_models.energy.quantile_model import QuantileModel
+from python_models.places import ELEVATION, Places
+from python_models.wind.climate import WindClimate
+from python_models.wind.model import WindModel
+from python_models.wind.variables import Layer
+
+_BLOCK = 16_384
+
+
+@dataclass(frozen=True)
+class YieldAtlas:
+    """The wind at the hub is the wind model's, or that of `boosted`, fitted at the hub's height."""
+
+    wind: WindModel
+    energy: YieldModel
+    boosted: QuantileModel | None = None
+
+    def to_json(self) -> str:
+        """All but the wind model, which is stored by itself."""
+        boosted = self.boosted.to_json() if self.boosted else None
+        return json.dumps({"energy": self.energy.to_json(), "boosted": boosted})
+
+    @classmethod
+    def from_json(cls, definition: str, wind: WindModel) -> Self:
+        parts = json.loads(definition)
+        boosted = QuantileModel.from_json(parts["boosted"]) if parts["boosted"] else None
+        return cls(wind, YieldModel.from_json(parts["energy"]), boosted)
+
+    @property
+    def route(self) -> str:
+        return "boosting" if self.boosted else "atlas"
+
+    @property
+    def description(self) -> str:
+        """Where the wind at the hub comes from, in one line."""
+        if self.boosted:
+            return "Wakeby distribution from six targets boosted on terrain"
+        shape = "Rayleigh" if self._goes_by_mean else "Weibull"
+        return f"{shape} distribution of the wind maps; {self.wind.description}"
+
+    @property
+    def predictor_names(self) -> tuple[str, ...]:
+        if self.boosted is None:
+            return self.wind.predictor_names
+        for_air_density = {ELEVATION} & set(self.wind.predictor_names)
+        return tuple(sorted({*self.boosted.predictor_names, *for_air_density}))
+
+    @property
+    def layers(self) -> tuple[Layer, ...]:
+        energy, hub_m = self.energy, self.energy.hub_height_m
+        if self._goes_by_mean:
+            basis = "from mean speeds"
+        elif energy.daily_mean_factor == 1:
+            basis = "from daily means, which understate yield at most sites"
+        else:
+            basis = f"from daily means widened to {energy.daily_mean_factor:.3g} times their power"
+        installed = f"{energy.turbine.name}, net of {energy.losses_pct:g}% losses"
+        method = f"{installed}, {basis}; {self.description}"
+        kinds = [("yield", "MWh/year", method), ("capacity_factor", "1", method)]
+        if energy.costs is not None:
+            kinds.append(("payback", "years", f"simple payback, infinite for never; {method}"))
+        return tuple(Layer(f"{kind}_{hub_m}m", kind, hub_m, unit, how) for kind, unit, how in kinds)
+
+    def predict(self, places: Places) -> dict[str, NDArray[np.float32]]:
+        """Every map by name. NaN is no answer; an infinite payback time is never."""
+        yield_mwh = np.empty(len(places))
+        for start in range(0, len(places), _BLOCK):
+            block = slice(start, start + _BLOCK)
+            yield_mwh[block] = self._yield_mwh(places.take(block))
+        values = {
+            "yield": yield_mwh,
+            "capacity_factor": self.energy.capacity_factor(yield_mwh),
+            "payback": self.energy.payback_years(yield_mwh),
+        }
+        with np.errstate(over="ignore"):
+            return {layer.name: values[layer.variable].astype(np.float32) for layer in self.layers}
+
+    def yield_in(self, climate: WindClimate) -> FloatArray:
+        """MWh a year in the wind model's climate at the hub."""
+        density = climate.air_density_kg_m3
+        if self.wind.is_rayleigh_assumed:
+            return self.energy.from_rayleigh(climate.mean_ms, density)
+        return self.energy.from_weibull(climate.weibull_k, climate.weibull_c_ms, density)
+
+    def speed_ratio(self, places: Places) -> FloatArray:
+        """The mean speed behind the yield, over that of the wind maps at the same height."""
+        if self.boosted is None:
+            return np.ones(len(places))
+        distribution = self.boosted.distribution(places)
+        mean_ms = WEIGHTS @ np.array([distribution.quantile(each) for each in PROBABILITIES])
+        return mean_ms / self._climate(places).mean_ms
+
+    @property
+    def _goes_by_mean(self) -> bool:
+        return self.wind.is_rayleigh_assumed or isinstance(self.energy.turbine, EnergyPolynomial)
+
+    def _climate(self, places: Places) -> WindClimate:
+        return self.wind.climate(places, self.energy.hub_height_m, with_interval=False)
+
+    def _yield_mwh(self, places: Places) -> FloatArray:
+        if self.boosted is None:
+            return self.yield_in(self._climate(places))
+        design = self.wind.design
+        altitude_m = design.completed(places).predictors[ELEVATION] + self.energy.hub_height_m
+        density = design.physics.atmosphere.density(altitude_m)
+        return self.energy.from_quantiles(self.boosted.distribution(places).quantile, density)

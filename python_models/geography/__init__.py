@@ -1,1 +1,0 @@
-"""The mapped region: its boundary, its coordinate system and its grid."""

@@ -1,0 +1,99 @@
+"""From a raster's stored numbers to elevation in metres or the logarithm of roughness."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from python_models.arrays import FloatArray
+from python_models.errors import InputError
+from python_models.ground.terrain.raster_file import RasterFile
+from python_models.sources.units import FOOT_M
+
+WATER_ROUGHNESS_M = 0.0002
+MAX_ROUGHNESS_M = 10.0
+_LOWEST_LAND_M, _HIGHEST_LAND_M = -500.0, 9000.0
+_VOID_MARKERS = (-32768, -32767, -9999, -999, 32767, 65535)
+
+
+@dataclass(frozen=True)
+class Elevation:
+    """Elevation in metres."""
+
+    def __call__(self, file: RasterFile, pixels: np.ma.MaskedArray) -> NDArray[np.float32]:
+        metres = _scaled(file, pixels)
+        if any(word in file.unit.lower() for word in ("ft", "foot", "feet")):
+            metres *= np.float32(FOOT_M)
+        # Below the lowest land lies sea floor, or a void that the file does not declare.
+        metres[metres < _LOWEST_LAND_M] = np.nan
+        if (metres > _HIGHEST_LAND_M).any():
+            raise InputError(
+                f"{file.path} holds an elevation of {np.nanmax(metres):g} m. terrain.elevation "
+                "must be in metres; if that value marks missing data, declare it with "
+                "`rio edit-info --nodata VALUE FILE`."
+            )
+        return metres
+
+
+@dataclass(frozen=True)
+class RoughnessLength:
+    """The logarithm of a roughness length in metres."""
+
+    def __call__(self, file: RasterFile, pixels: np.ma.MaskedArray) -> NDArray[np.float32]:
+        metres = _scaled(file, pixels)
+        is_impossible = (metres < 0) | (metres >= MAX_ROUGHNESS_M)
+        if is_impossible.any():
+            raise InputError(
+                f"{file.path} holds a roughness length of {metres[is_impossible][0]:g} m. "
+                "terrain.roughness must be in metres; a raster of classes belongs in "
+                "terrain.land_cover, and a marker for missing data must be declared as nodata."
+            )
+        return np.log(np.where(metres == 0, np.float32(WATER_ROUGHNESS_M), metres))
+
+
+@dataclass(frozen=True)
+class LandCover:
+    """The logarithm of each class's roughness length. Class 0 is no data unless it is listed."""
+
+    table_name: str
+    roughness_m: tuple[tuple[int, float], ...]  # (class, length), sorted by class
+
+    def __call__(self, file: RasterFile, pixels: np.ma.MaskedArray) -> NDArray[np.float32]:
+        codes, lengths = np.array(self.roughness_m).T
+        stored = np.asarray(pixels)
+        is_byte = stored.dtype.name == "uint8"  # a look-up is much faster than a search
+        present = np.arange(256) if is_byte else np.unique(stored)
+        index = stored if is_byte else np.searchsorted(present, stored)
+        rows = np.minimum(np.searchsorted(codes, present), len(codes) - 1)
+        by_class = np.where(codes[rows] == present, np.log(lengths[rows]), np.nan)
+        values = by_class.astype(np.float32)[index]
+        values[np.ma.getmask(pixels)] = np.nan
+        is_unknown = np.isnan(values) & ~np.ma.getmask(pixels)
+        if is_unknown.any():
+            unknown = np.unique(stored[is_unknown])
+            self.check(file, unknown[~np.isnan(unknown)])
+        return values
+
+    def lacks(self, codes: FloatArray) -> list[float]:
+        return sorted(set(codes.tolist()) - {0, *dict(self.roughness_m)})
+
+    def check(self, file: RasterFile, codes: FloatArray) -> None:
+        """Refuse the codes that the table lacks."""
+        if unknown := self.lacks(codes):
+            raise InputError(
+                f"{file.path} holds land-cover classes that the roughness table "
+                f"{self.table_name} lacks: {list_codes(unknown)}. Set terrain.roughness_table to "
+                "a table that has them, or declare the code for missing data as nodata."
+            )
+
+
+def list_codes(codes: list[float]) -> str:
+    return ", ".join(f"{code:g}" for code in codes[:50]) + (" ..." if len(codes) > 50 else "")
+
+
+def _scaled(file: RasterFile, pixels: np.ma.MaskedArray) -> NDArray[np.float32]:
+    stored = np.asarray(pixels)
+    is_void = np.ma.getmaskarray(pixels) | (np.abs(stored) > np.float32(1e30))
+    if file.scale == 1:
+        is_void |= np.isin(stored, _VOID_MARKERS)
+    return (np.where(is_void, np.nan, stored) * file.scale + file.offset).astype(np.float32)

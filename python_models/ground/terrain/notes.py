@@ -1,0 +1,86 @@
+"""What a user should know about how the terrain rasters limit the maps."""
+
+import polars as pl
+
+from python_models.ground.terrain import predictors
+from python_models.ground.terrain.decoders import LandCover, RoughnessLength
+from python_models.ground.terrain.surface import Terrain
+from python_models.places import ELEVATION, ROUGHNESS
+
+RASTER_NAMES = {ELEVATION: "elevation", ROUGHNESS: "roughness"}
+_NOTABLY_COARSER = 1.25
+_RADII_M = {
+    ELEVATION: {
+        "relative elevation": predictors.RELATIVE_ELEVATION_RADII_M,
+        "exposure": predictors.EXPOSURE_DISTANCES_M,
+    },
+    ROUGHNESS: {
+        "effective roughness": predictors.SECTOR_ROUGHNESS_RADII_M,
+        "mean roughness": predictors.MEAN_ROUGHNESS_RADII_M,
+    },
+}
+_COLUMNS = (
+    "quantity",
+    "file_count",
+    "resolution_m",
+    "is_coarser_than_grid",
+    "roughness_table",
+    "predictors_left_out",
+)
+
+
+def describe_inputs(terrain: Terrain) -> pl.DataFrame:
+    """The table `terrain_inputs`."""
+    rows = []
+    for base, pyramid in terrain.pyramids.items():
+        raster = pyramid.raster
+        rows.append(
+            (
+                RASTER_NAMES[base],
+                len(raster.files),
+                raster.resolution_m,
+                raster.resolution_m > _NOTABLY_COARSER * terrain.grid.resolution_m,
+                raster.decode.table_name if isinstance(raster.decode, LandCover) else None,
+                _left_out(terrain, base) or None,
+            )
+        )
+    return pl.DataFrame(rows, schema=_COLUMNS, orient="row")
+
+
+def input_notes(terrain: Terrain) -> list[str]:
+    """A grid finer than its inputs, predictors left out, and zeros that may be gaps."""
+    inputs = describe_inputs(terrain).to_dicts()
+    coarser = [
+        f"{row['quantity']} {row['resolution_m']:.0f} m"
+        for row in inputs
+        if row["is_coarser_than_grid"]
+    ]
+    lost = [row["predictors_left_out"] for row in inputs if row["predictors_left_out"]]
+    notes = []
+    if coarser:
+        notes.append(
+            f"The {terrain.grid.resolution_m:g} m grid is finer than its inputs "
+            f"({', '.join(coarser)}), so the maps hold less detail than their cells suggest."
+        )
+    if lost:
+        notes.append(f"Predictors finer than the rasters or cells are left out: {'; '.join(lost)}.")
+    roughness = terrain.pyramids[ROUGHNESS].raster if ROUGHNESS in terrain.pyramids else None
+    if (
+        roughness
+        and isinstance(roughness.decode, RoughnessLength)
+        and any(0 in file.survey(terrain.grid) for file in roughness.files)
+    ):
+        notes.append(
+            "The roughness raster holds zeros, which are read as open water. If they mark missing "
+            "data, declare that with `rio edit-info --nodata 0 FILE`."
+        )
+    return notes
+
+
+def _left_out(terrain: Terrain, base: str) -> str:
+    parts = []
+    for family, radii in _RADII_M[base].items():
+        kept = predictors.resolvable(radii, terrain.pyramids[base])
+        if lost := [radius for radius in radii if radius not in kept]:
+            parts.append(f"{family} up to {lost[-1]} m")
+    return "; ".join(parts)

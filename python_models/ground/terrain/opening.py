@@ -1,0 +1,76 @@
+"""From files to a `Terrain`, refusing rasters that cannot serve the region."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from python_models.arrays import FloatArray
+from python_models.errors import InputError
+from python_models.ground.grid import Grid
+from python_models.ground.terrain.decoders import Elevation, LandCover, RoughnessLength
+from python_models.ground.terrain.pyramid import Pyramid
+from python_models.ground.terrain.raster import Raster
+from python_models.ground.terrain.raster_file import RasterFile, describe_files
+from python_models.ground.terrain.roughness_tables import recognise_table
+from python_models.ground.terrain.surface import Terrain
+from python_models.places import ELEVATION, ROUGHNESS
+
+
+def open_rasters(
+    grid: Grid,
+    elevation: Sequence[Path] = (),
+    roughness: Sequence[Path] = (),
+    land_cover: Sequence[Path] = (),
+    roughness_table: LandCover | None = None,
+    cache: Path | None = None,
+) -> Terrain:
+    """Roughness comes from `roughness` or from `land_cover`, whose table is recognised if None."""
+    rasters = {}
+    if elevation:
+        rasters[ELEVATION] = Raster(_surveyed(elevation, grid)[0], Elevation(), grid.crs)
+    if roughness:
+        rasters[ROUGHNESS] = Raster(_surveyed(roughness, grid)[0], RoughnessLength(), grid.crs)
+    elif land_cover:
+        files, codes = _surveyed(land_cover, grid, every_file=True)
+        try:
+            table = _table_for(files, codes, roughness_table)
+        except InputError:
+            # The quick survey reads overviews, and averaged ones hold classes that no pixel has.
+            codes = [file.survey(grid, uses_overviews=False) for file in files]
+            table = _table_for(files, codes, roughness_table)
+        rasters[ROUGHNESS] = Raster(files, table, grid.crs)
+    return Terrain(
+        grid, {base: Pyramid(raster, grid.resolution_m, cache) for base, raster in rasters.items()}
+    )
+
+
+def _table_for(
+    files: Sequence[RasterFile], codes: list[FloatArray], named: LandCover | None
+) -> LandCover:
+    table = named or recognise_table(files, np.concatenate(codes))
+    for file, own_codes in zip(files, codes, strict=True):
+        if table.lacks(own_codes):
+            table.check(file, np.concatenate(codes))
+    return table
+
+
+def _surveyed(
+    paths: Sequence[Path], grid: Grid, every_file: bool = False
+) -> tuple[tuple[RasterFile, ...], list[FloatArray]]:
+    """The files, and a sample of their values in the region, up to the first that has any."""
+    files = describe_files(paths, grid)
+    values = []
+    for file in files:
+        values.append(file.survey(grid))
+        if values[-1].size and not every_file:
+            break
+    if not any(each.size for each in values):
+        latitude, longitude = grid.unproject(*grid.boundary.centroid.coords[0])
+        others = f" (or any of the {len(files) - 1} files with it)" if len(files) > 1 else ""
+        raise InputError(
+            f"There is no data in {files[0].path}{others} for the region, which lies around "
+            f"latitude {latitude:.2f}, longitude {longitude:.2f}. Use a raster that covers it. "
+            "If the region is not there, latitude and longitude may be swapped."
+        )
+    return files, values

@@ -1,0 +1,109 @@
+"""The catalogue of predictors: their names, and how each follows from a stencil."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from python_models.arrays import FloatArray
+from python_models.ground.terrain import stencils
+from python_models.ground.terrain.pyramid import Pyramid, Stencil
+
+RELATIVE_ELEVATION_RADII_M = (250, 500, 1000, 2500, 5000, 10000, 20000)
+EXPOSURE_DISTANCES_M = (200, 400, 600, 800, 1000)
+SECTOR_ROUGHNESS_RADII_M = (100, 200, 300, 400)
+MEAN_ROUGHNESS_RADII_M = (1000, 2500, 5000, 10000, 20000)
+
+_CELLS_PER_RADIUS = 8  # wide circles are drawn on coarser cells, so all radii cost about the same
+_FADING_COVER = 0.05
+
+
+@dataclass(frozen=True)
+class Predictor:
+    """`finish` takes the stencil's layers and the place's own elevation or log roughness."""
+
+    name: str
+    stencil: Stencil
+    finish: Callable[[list[FloatArray], FloatArray], FloatArray]
+
+
+def resolvable(radii_m: Sequence[int], pyramid: Pyramid) -> list[int]:
+    """The radii that are no finer than the raster and the map."""
+    return [radius for radius in radii_m if radius >= 0.99 * pyramid.detail_m]
+
+
+def elevation_predictors(pyramid: Pyramid) -> list[Predictor]:
+    level = pyramid.level_for()
+    spacing_m = pyramid.spacing_m(level)
+    shape = Stencil(
+        "shape", level, 1, partial(stencils.gradient_and_curvature, spacing_m=spacing_m)
+    )
+    found = [
+        Predictor("slope_deg", shape, _slope),
+        Predictor("aspect_deg", shape, _aspect),
+        Predictor("curvature_per_m", shape, partial(_layer, 2)),
+    ]
+    for radius in resolvable(RELATIVE_ELEVATION_RADII_M, pyramid):
+        name = f"relative_elevation_{radius}m"
+        circle = _mean_stencil(name, pyramid, radius, stencils.circle_kernel)
+        found.append(Predictor(name, circle, _above_mean))
+    distances = resolvable(EXPOSURE_DISTANCES_M, pyramid)
+    for sector, azimuth in stencils.SECTORS.items() if distances else ():
+        angles = partial(
+            stencils.horizon_angles, spacing_m=spacing_m, azimuth_deg=azimuth, distances_m=distances
+        )
+        halo = stencils.halo_for(distances[-1] / spacing_m)
+        horizon = Stencil(f"exposure_{sector}", level, halo, angles)
+        found += [
+            Predictor(f"exposure_{sector}_{distance}m", horizon, partial(_layer, index))
+            for index, distance in enumerate(distances)
+        ]
+    return found
+
+
+def roughness_predictors(pyramid: Pyramid) -> list[Predictor]:
+    areas = [
+        (f"effective_roughness_{sector}_{radius}m", radius, azimuth, 45)
+        for sector, azimuth in stencils.SECTORS.items()
+        for radius in resolvable(SECTOR_ROUGHNESS_RADII_M, pyramid)
+    ] + [
+        (f"mean_roughness_{radius}m", radius, 0, 360)
+        for radius in resolvable(MEAN_ROUGHNESS_RADII_M, pyramid)
+    ]
+    found = []
+    for name, radius, azimuth, width in areas:
+        kernel = partial(stencils.sector_kernel, azimuth_deg=azimuth, width_deg=width)
+        found.append(Predictor(name, _mean_stencil(name, pyramid, radius, kernel), _mean_roughness))
+    return found
+
+
+def _mean_stencil(
+    name: str, pyramid: Pyramid, radius_m: float, make_kernel: Callable[[float], FloatArray]
+) -> Stencil:
+    level = pyramid.level_for(radius_m / _CELLS_PER_RADIUS)
+    kernel = make_kernel(radius_m / pyramid.spacing_m(level))
+    return Stencil(name, level, len(kernel) // 2, partial(stencils.weighted_sums, kernel=kernel))
+
+
+def _layer(index: int, layers: list[FloatArray], _: FloatArray) -> FloatArray:
+    return layers[index]
+
+
+def _slope(layers: list[FloatArray], _: FloatArray) -> FloatArray:
+    return np.degrees(np.arctan(np.hypot(layers[0], layers[1])))
+
+
+def _aspect(layers: list[FloatArray], _: FloatArray) -> FloatArray:
+    """The bearing that the slope faces; 0 on level ground."""
+    return np.degrees(np.arctan2(0.0 - layers[0], 0.0 - layers[1])) % 360
+
+
+def _above_mean(layers: list[FloatArray], own: FloatArray) -> FloatArray:
+    """Fades to 0 where the surroundings have almost no data, as around a small island."""
+    total, cover = layers
+    return (own * cover - total) / np.maximum(cover, _FADING_COVER)
+
+
+def _mean_roughness(layers: list[FloatArray], own: FloatArray) -> FloatArray:
+    return np.exp(own - _above_mean(layers, own))

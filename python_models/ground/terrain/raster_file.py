@@ -1,0 +1,163 @@
+"""One raster file: where it lies, and reading its pixels."""
+
+import math
+import warnings
+import zipfile
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import rasterio
+import shapely
+from affine import Affine
+from pyproj.exceptions import ProjError
+from rasterio.errors import NotGeoreferencedWarning, RasterioError
+from rasterio.windows import Window
+
+from python_models.arrays import FloatArray
+from python_models.errors import InputError
+from python_models.ground.grid import Grid
+from python_models.ground.projection import reproject, wrap_longitude
+
+_SIDECARS = {
+    *(".xml", ".ovr", ".msk", ".aux", ".prj", ".tfw", ".hdr", ".dbf", ".cpg", ".clr", ".stx"),
+    *(".qml", ".txt", ".md", ".csv", ".json", ".pdf", ".part", ".tmp"),
+}
+_ZIPPED_RASTERS = (".tif", ".tiff", ".hgt", ".asc", ".bil", ".img")
+_SURVEY_PIXELS = 1024
+
+
+@dataclass(frozen=True)
+class RasterFile:
+    """The header of one file, of which the first band is used."""
+
+    path: Path
+    parts: tuple[str, ...]  # all that GDAL reads for it: side files, a virtual raster's tiles
+    crs: str
+    is_geographic: bool
+    transform: Affine
+    height: int
+    width: int
+    scale: float
+    offset: float
+    unit: str
+    pixel_m: tuple[float, float]  # the shorter and the longer side, in the region
+
+    @classmethod
+    def describe(cls, path: Path, grid: Grid) -> "RasterFile":
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", NotGeoreferencedWarning)
+            with _opened(path) as source:
+                if source.count == 0:
+                    raise InputError(
+                        f"{path} holds several rasters. Save the one you mean as a GeoTIFF."
+                    )
+                if not source.crs or source.transform.is_identity:
+                    raise InputError(
+                        f"{path} has no CRS or no position, so it cannot be placed on the map. "
+                        "Assign its CRS, for example with `rio edit-info --crs EPSG:4326 FILE`."
+                    )
+                crs = source.crs.to_wkt()
+                return cls(
+                    path.absolute(),
+                    tuple(source.files),
+                    crs,
+                    source.crs.is_geographic,
+                    source.transform,
+                    source.height,
+                    source.width,
+                    source.scales[0],
+                    source.offsets[0],
+                    source.units[0] or "",
+                    _pixel_size_m(path, crs, source.transform, grid),
+                )
+
+    def pixels(self, east: FloatArray, north: FloatArray) -> tuple[FloatArray, FloatArray]:
+        """Fractional rows and columns, from the corner, of positions in the file's own CRS."""
+        inverse = ~self.transform
+        return (
+            inverse.d * east + inverse.e * north + inverse.f,
+            inverse.a * east + inverse.b * north + inverse.c,
+        )
+
+    @property
+    def mean_pixel_m(self) -> float:
+        return math.sqrt(math.prod(self.pixel_m))
+
+    def read(self, window: Window) -> np.ma.MaskedArray:
+        with _opened(self.path) as source:
+            return source.read(1, window=window.crop(self.height, self.width), masked=True)
+
+    def survey(self, grid: Grid, uses_overviews: bool = True) -> FloatArray:
+        """The distinct values among up to a million pixels spread over the region."""
+        extent = grid.boundary.envelope
+        outline = shapely.get_coordinates(shapely.segmentize(extent, extent.length / 100))
+        east, north = reproject(grid.crs, self.crs, *outline.T)
+        if self.is_geographic:
+            middle = self.transform.c + self.transform.a * self.width / 2
+            east = wrap_longitude(east, middle)
+        rows, columns = self.pixels(east, north)
+        top, bottom = np.clip([rows.min(), rows.max() + 1], 0, self.height).astype(int)
+        left, right = np.clip([columns.min(), columns.max() + 1], 0, self.width).astype(int)
+        if top == bottom or left == right:
+            return np.empty(0)
+        shape = min(bottom - top, _SURVEY_PIXELS), min(right - left, _SURVEY_PIXELS)
+        options = {} if uses_overviews else {"OVERVIEW_LEVEL": "NONE"}
+        with _opened(self.path, **options) as source:
+            window = Window(left, top, right - left, bottom - top)
+            pixels = source.read(1, window=window, out_shape=shape, masked=True)
+        values = np.unique(pixels.compressed()).astype(float)
+        return values[~np.isnan(values)]
+
+
+def describe_files(paths: Sequence[Path], grid: Grid) -> tuple[RasterFile, ...]:
+    """The rasters among the paths, without the side files that a folder or pattern takes in."""
+    rasters = [path for path in paths if path.suffix.lower() not in _SIDECARS] or paths
+    return tuple(RasterFile.describe(path, grid) for path in rasters)
+
+
+@contextmanager
+def _opened(path: Path, **options: str) -> Iterator[rasterio.DatasetReader]:
+    try:
+        with rasterio.open(_gdal_name(path), **options) as source:
+            yield source
+    except (RasterioError, zipfile.BadZipFile, OSError) as error:
+        raise InputError(
+            f"{path} cannot be read as a raster ({error.__cause__ or error}). Download it "
+            "again, or narrow the pattern so that it matches rasters only."
+        ) from error
+
+
+def _gdal_name(path: Path) -> str | Path:
+    """GDAL looks inside a zipped SRTM tile by itself, and inside other archives when told."""
+    if path.suffix.lower() != ".zip" or path.name.lower().endswith(".hgt.zip"):
+        return path
+    with zipfile.ZipFile(path) as archive:
+        members = [name for name in archive.namelist() if name.lower().endswith(_ZIPPED_RASTERS)]
+    members = [name for name in members if not name.startswith("__MACOSX/")]
+    if len(members) != 1:
+        raise InputError(f"{path} does not hold exactly one raster. Unzip it, and name the files.")
+    return f"/vsizip/{{{path.absolute().as_posix()}}}/{members[0]}"
+
+
+def _pixel_size_m(path: Path, crs: str, transform: Affine, grid: Grid) -> tuple[float, float]:
+    middle = np.reshape(grid.boundary.bounds, (2, 2)).mean(axis=0)
+    try:
+        east, north = reproject(grid.crs, crs, *middle)
+        easting, northing = reproject(
+            crs,
+            grid.crs,
+            east + np.array([0, transform.a, transform.b]),
+            north + np.array([0, transform.d, transform.e]),
+        )
+    except ProjError:
+        easting = northing = np.full(3, np.nan)
+    if not np.isfinite(easting).all():
+        raise InputError(
+            f"The CRS of {path} does not reach the region. Check that the raster is the right "
+            "one, and its CRS."
+        )
+    sides = np.hypot(easting[1:] - easting[0], northing[1:] - northing[0])
+    return round(float(sides.min()), 3), round(float(sides.max()), 3)

@@ -1,0 +1,126 @@
+"""The terrain at stations, with a flag and a warning wherever a raster fails one."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+import polars as pl
+
+from python_models.arrays import FloatArray
+from python_models.errors import InputError
+from python_models.ground.misplacement import name_stations
+from python_models.ground.terrain.notes import RASTER_NAMES
+from python_models.ground.terrain.surface import NEAREST_DATA_M, Terrain
+from python_models.places import ELEVATION, ROUGHNESS
+from python_models.sources.units import FOOT_M
+
+_ELEVATION_MISMATCH_M = 500.0
+
+
+@dataclass(frozen=True)
+class StationTerrain:
+    """The tables `station_terrain` and `station_predictors`, and what to tell the user."""
+
+    stations: pl.DataFrame
+    predictors: pl.DataFrame
+    warnings: list[str]
+
+
+def sample_stations(
+    terrain: Terrain, stations: pl.DataFrame, progress: Callable[[str, int, int], None]
+) -> StationTerrain:
+    """`stations` has station_id, latitude, longitude, elevation_m and roughness_m."""
+    ids = stations["station_id"].to_list()
+    position = terrain.grid.project(stations["latitude"], stations["longitude"])
+    surveyed = {base: stations[base].cast(pl.Float64).to_numpy() for base in RASTER_NAMES}
+    site, cell = _sample(terrain, *position, surveyed, progress)
+    unknown = np.full(len(ids), np.nan)
+
+    columns = {
+        "station_id": ids,
+        "easting_m": position[0],
+        "northing_m": position[1],
+        "is_in_region": terrain.grid.contains(*position),
+    }
+    warnings = []
+    for base, word in RASTER_NAMES.items():
+        from_raster, is_off_raster = unknown, np.zeros(len(ids), bool)
+        if base in terrain.pyramids:
+            from_raster, is_off_raster = terrain.read_raster(base, *position)
+        origin = np.select(
+            [~np.isnan(surveyed[base]), np.isnan(from_raster), is_off_raster],
+            ["station", "none", "nearby"],
+            "raster",
+        )
+        columns |= {
+            base: site.get(base, unknown),
+            f"{word}_origin": origin.tolist(),
+            f"is_off_{word}_raster": is_off_raster,
+        }
+        if is_off_raster.any():
+            warnings.append(
+                f"The {word} raster has no data at {is_off_raster.sum()} of {len(ids)} stations: "
+                f"{name_stations(ids, is_off_raster)}. They are kept, with their own {word} or "
+                f"the nearest data within {NEAREST_DATA_M / 1000:g} km; see station_terrain."
+            )
+        if base == ELEVATION:
+            warnings += _compare_elevations(ids, surveyed[base], from_raster)
+
+    names = sorted(site)
+    mapped = np.array([name in cell for name in names], bool)
+    predictors = pl.DataFrame(
+        {
+            "station_id": pl.Series([station for station in ids for _ in names], dtype=pl.String),
+            "predictor": pl.Series(names * len(ids), dtype=pl.String),
+            "site_value": np.array([site[name] for name in names], float).T.ravel(),
+            "cell_value": np.array([cell.get(name, unknown) for name in names], float).T.ravel(),
+            "is_mapped": np.tile(mapped, len(ids)),
+        }
+    )
+    return StationTerrain(pl.DataFrame(columns), predictors, warnings)
+
+
+def _sample(
+    terrain: Terrain,
+    easting_m: FloatArray,
+    northing_m: FloatArray,
+    surveyed: dict[str, FloatArray],
+    progress: Callable[[str, int, int], None],
+) -> list[dict[str, FloatArray]]:
+    """The site and the cell predictors. With fine rasters this is long work."""
+    count, done = len(easting_m), 0
+    views: list[dict[str, FloatArray]] = [{}, {}]
+    for rows in terrain.neighbourhoods(easting_m, northing_m):
+        east, north = easting_m[rows], northing_m[rows]
+        site = terrain.at_sites(
+            east, north, None, surveyed[ELEVATION][rows], surveyed[ROUGHNESS][rows]
+        )
+        for view, places in zip(views, (site, terrain.at_cells(east, north)), strict=True):
+            for name, values in places.predictors.items():
+                view.setdefault(name, np.full(count, np.nan))[rows] = values
+        done += len(rows)
+        progress("Terrain at stations", done, count)
+    return views
+
+
+def _compare_elevations(ids: list[str], surveyed_m: FloatArray, raster_m: FloatArray) -> list[str]:
+    """Relative elevation subtracts one from the other, so a mix-up would pass for a hill."""
+    is_telling = np.minimum(surveyed_m, raster_m) > 20
+    if is_telling.sum() >= 3:
+        ratios = raster_m[is_telling] / surveyed_m[is_telling]
+        for culprit, ratio in (
+            ("terrain.elevation", ratios),
+            ("The stations' elevation", 1 / ratios),
+        ):
+            if np.mean(np.abs(ratio * FOOT_M - 1) < 0.15) > 0.5:
+                raise InputError(
+                    f"{culprit} seems to be in feet: the elevation raster and the stations differ "
+                    "by a factor of about 3.3. Convert it to metres."
+                )
+    is_apart = np.abs(surveyed_m - raster_m) > _ELEVATION_MISMATCH_M
+    if not is_apart.any():
+        return []
+    return [
+        f"The elevation of these stations is over {_ELEVATION_MISMATCH_M:.0f} m from the "
+        f"raster's: {name_stations(ids, is_apart)}. Check their position and elevation."
+    ]

@@ -1,0 +1,1 @@
+"""Boosted one-split trees, and the choice of their predictors (Jung 2016)."""

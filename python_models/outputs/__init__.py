@@ -1,0 +1,1 @@
+"""What people take away from a release: the report, and exports for other programs."""

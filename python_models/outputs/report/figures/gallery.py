@@ -1,0 +1,38 @@
+"""Which figures there are, and in which part of the page they stand."""
+
+from collections.abc import Callable
+
+from python_models.outputs.report.figures import accuracy, climate, energy, rhythms
+from python_models.outputs.report.figures.maps import main_maps
+from python_models.outputs.report.figures.sheet import Picture, house_style
+from python_models.outputs.report.subject import Subject
+
+# A figure without data returns None.
+_FIGURES: dict[str, list[Callable[[Subject], Picture | None]]] = {
+    "accuracy": [
+        accuracy.observed_against_predicted,
+        accuracy.method_ranking,
+        accuracy.variogram,
+        accuracy.predictor_importance,
+    ],
+    "energy": [energy.power_curve, energy.station_yield, energy.station_payback],
+    "climate": [
+        rhythms.annual_wind,
+        rhythms.seasonal_wind,
+        rhythms.diurnal_wind,
+        climate.roses,
+        climate.histograms,
+        climate.against_elevation,
+    ],
+    "records": [rhythms.coverage],
+}
+
+
+def draw_figures(subject: Subject) -> dict[str, list[Picture]]:
+    """The figures that the atlas has data for, by section."""
+    with house_style():
+        drawn = {
+            section: [picture for draw in figures if (picture := draw(subject))]
+            for section, figures in _FIGURES.items()
+        }
+        return drawn | {"maps": main_maps(subject, subject.maps) if subject.maps else []}

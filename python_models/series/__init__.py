@@ -1,0 +1,1 @@
+"""A station's daily series: repairing it, and fitting distributions to it."""

@@ -1,1 +1,0 @@
-"""The daily shear exponent, from the wind at 850 hPa."""

@@ -1,0 +1,102 @@
+"""The Copernicus DEM and ESA WorldCover: how their tiles are laid out, and their credits."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from python_models.sources.downloads.box import METRES_PER_DEGREE, Box
+
+_PIXELS_PER_CELL = 4
+_FINEST_PIXEL_M = 20.0
+_GLO_90_PIXEL_M = METRES_PER_DEGREE / 1200
+_COPERNICUS_CREDIT = (
+    "Produced using Copernicus WorldDEM-{} © DLR e.V. 2010-2014 and © Airbus Defence and Space "
+    "GmbH 2014-2018 provided under COPERNICUS by the European Union and ESA; all rights reserved"
+)
+_WORLDCOVER_CREDIT = (
+    "© ESA WorldCover project 2021 / Contains modified Copernicus Sentinel data (2021) processed "
+    "by ESA WorldCover consortium (CC BY 4.0)"
+)
+_WORLDCOVER_WATER = 80
+
+
+@dataclass(frozen=True)
+class Edition:
+    """One address at which a tile may be found."""
+
+    url: str
+    credit: str
+
+
+@dataclass(frozen=True)
+class Tile:
+    """The part `window` of one of a product's tiles, wanted with pixels of up to `pixel_m`."""
+
+    name: str
+    editions: tuple[Edition, ...]
+    window: Box
+    pixel_m: float
+    dtype: str
+    sea_value: int
+
+
+def terrain_tiles(
+    box: Box, resolution_m: float, addresses: Mapping[str, str]
+) -> dict[str, list[Tile]]:
+    """The tiles that maps of this resolution need, by downloads folder."""
+    pixel_m = max(resolution_m / _PIXELS_PER_CELL, _FINEST_PIXEL_M)
+    # GLO-30 lacks some countries, so only a tile that GLO-90 lacks as well is sea.
+    spacings_m = (90,) if pixel_m >= _GLO_90_PIXEL_M else (30, 90)
+    elevation = [
+        Tile(
+            f"elevation/copernicus_{north}{east}.tif",
+            tuple(_copernicus(addresses, spacing, north, east) for spacing in spacings_m),
+            window,
+            pixel_m,
+            "float32",
+            sea_value=0,
+        )
+        for north, east, window in _cut(box, 1)
+    ]
+    land_cover = [
+        Tile(
+            f"land_cover/worldcover_{north}{east}.tif",
+            (_worldcover(addresses, north, east),),
+            window,
+            pixel_m,
+            "uint8",
+            sea_value=_WORLDCOVER_WATER,
+        )
+        for north, east, window in _cut(box, 3)
+    ]
+    return {"elevation": elevation, "land_cover": land_cover}
+
+
+def _copernicus(addresses: Mapping[str, str], spacing_m: int, north: str, east: str) -> Edition:
+    tile = f"Copernicus_DSM_COG_{spacing_m // 3}_{north}_00_{east}_00_DEM"
+    base = addresses[f"copernicus_{spacing_m}m"]
+    return Edition(f"{base}/{tile}/{tile}.tif", _COPERNICUS_CREDIT.format(spacing_m))
+
+
+def _worldcover(addresses: Mapping[str, str], north: str, east: str) -> Edition:
+    path = f"v200/2021/map/ESA_WorldCover_10m_2021_v200_{north}{east}_Map.tif"
+    return Edition(f"{addresses['worldcover']}/{path}", _WORLDCOVER_CREDIT)
+
+
+def _cut(box: Box, side: int) -> list[tuple[str, str, Box]]:
+    """The box's share of each tile, with the south-west corner as file names spell it."""
+    return [
+        (
+            f"{'S' if south < 0 else 'N'}{abs(south):02d}",
+            f"{'W' if west < 0 else 'E'}{abs(west):03d}",
+            Box(
+                max(part.west, west),
+                max(part.south, south),
+                min(part.east, west + side),
+                min(part.north, south + side),
+            ),
+        )
+        for part in box.parts()
+        for south in range(math.floor(part.south / side) * side, math.ceil(part.north), side)
+        for west in range(math.floor(part.west / side) * side, math.ceil(part.east), side)
+    ]

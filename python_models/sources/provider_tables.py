@@ -1,0 +1,114 @@
+"""What the readers of weather services' files have in common."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import replace
+from datetime import date
+from typing import Any
+
+import polars as pl
+
+from python_models.errors import InputError
+from python_models.sources.duplicates import without_duplicates
+from python_models.sources.positions import HIGHEST_GROUND_M, LOWEST_GROUND_M, dated_positions
+from python_models.sources.records import DAILY, POSITIONS, SUBDAILY, Records, bearing, conform
+from python_models.sources.tabular.delimited import split_table
+from python_models.sources.tabular.numbers import read_numbers
+from python_models.sources.tabular.table import Table
+from python_models.sources.tabular.times import read_times
+
+DOWNLOAD_AGAIN = "The file is damaged or was edited: download it again."
+
+
+def edition(last_day: object) -> int:
+    """A priority under which the file that reaches furthest, being the later issue, wins."""
+    return last_day.toordinal() if isinstance(last_day, date) else 0
+
+
+def table_under(text: str, source: str, header: str) -> Table:
+    """The table whose header line starts with a pattern. A last row cut short is refused."""
+    match = re.search(rf'(?im)^[#" \xa0]*(?:{header})[" ]*([,;\t]).*', text)
+    if match is None:
+        raise InputError(
+            f"{source} lacks the header of its format. Check `format`, or download it again."
+        )
+    separator = match[1]
+    last_line = text[text.rfind("\n") + 1 :]
+    if last_line.strip() and last_line.count(separator) < match[0].rstrip(separator).count(
+        separator
+    ):
+        raise InputError(
+            f"{source}, line {text.count(chr(10)) + 1} ends early: the file is truncated. "
+            "Download it again."
+        )
+    return split_table(text, source, separator, text.count("\n", 0, match.start()))
+
+
+def measurements(table: Table, *names: str, missing: Iterable[float] = ()) -> pl.Series:
+    """A provider's column of numbers, all null if the file lacks it."""
+    column = table.find(*names)
+    if column is None:
+        return pl.repeat(None, len(table), dtype=pl.Float64, eager=True)
+    decimal = "," if table.text(column).str.contains(",", literal=True).any() else "."
+    return read_numbers(table, column, tuple(missing), decimal, DOWNLOAD_AGAIN)
+
+
+def identifiers(table: Table, name: str, prefix: str, width: int) -> pl.Series:
+    """A provider's station ids, prefixed, with the zeros that a spreadsheet may have dropped."""
+    column = table.require(name, cure=DOWNLOAD_AGAIN)
+    ids = table.text(column)
+    is_sound = ids.str.contains(r"^[0-9A-Za-z_-]{1,20}$").fill_null(False)
+    table.refuse(~is_sound, column, f"is not a station's id. {DOWNLOAD_AGAIN}")
+    return f"{prefix}:" + ids.str.zfill(width)
+
+
+def known_positions(rows: list[dict[str, Any]]) -> pl.DataFrame:
+    """Position rows without providers' placeholders: 0, 0 and elevations such as -999.9."""
+    for row in rows:
+        latitude, longitude = row.get("latitude"), row.get("longitude")
+        is_whole = latitude is not None and longitude is not None and (latitude or longitude)
+        if not (is_whole and abs(row["latitude"]) <= 90 and abs(row["longitude"]) <= 180):
+            row.update(latitude=None, longitude=None)
+        if not LOWEST_GROUND_M <= (row.get("elevation_m") or 0) <= HIGHEST_GROUND_M:
+            row["elevation_m"] = None
+    return pl.DataFrame(rows, POSITIONS)
+
+
+def one_position(station_id: str, **details: str | float | None) -> pl.DataFrame:
+    """The position row of a file's only station."""
+    return known_positions([{"station_id": station_id, **details}])
+
+
+def repeated_positions(table: Table, rows: pl.DataFrame) -> pl.DataFrame:
+    """The positions that NOAA's tables repeat on each row."""
+    name = table.find("NAME")
+    rows = rows.with_columns(
+        name=pl.lit(None, pl.String) if name is None else table.labels(name),
+        latitude=measurements(table, "LATITUDE"),
+        longitude=measurements(table, "LONGITUDE"),
+        elevation_m=measurements(table, "ELEVATION"),
+    )
+    return known_positions(dated_positions(rows).to_dicts())
+
+
+def provider_rows(
+    table: Table, date_name: str, station_ids: pl.Series | pl.Expr, order: str | None = None
+) -> pl.DataFrame:
+    """Each row's `station_id`, `line` and `clock`."""
+    times = read_times(table, table.require(date_name, cure=DOWNLOAD_AGAIN), order)
+    return times.with_columns(station_id=station_ids, line=table.lines)
+
+
+def with_days(records: Records, rows: pl.DataFrame, source: str) -> Records:
+    """Add daily observations, dated by their `clock`."""
+    rows = without_duplicates(rows.with_columns(date=pl.col("clock").dt.date()), "date", source)
+    daily = conform(rows, DAILY).with_columns(bearing(pl.col("direction_deg")))
+    return replace(records, daily=daily, priority=edition(daily["date"].max()))
+
+
+def with_hours(records: Records, rows: pl.DataFrame, source: str) -> Records:
+    """Add hourly observations, whose `clock` is the start of the hour in UTC."""
+    rows = rows.with_columns(time_utc="clock", local_time="clock", interval_s=3600)
+    hours = conform(without_duplicates(rows, "time_utc", source), SUBDAILY)
+    hours = hours.with_columns(bearing(pl.col("direction_deg")))
+    return replace(records, subdaily=hours, priority=edition(hours["time_utc"].max()))

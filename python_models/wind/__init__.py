@@ -1,0 +1,1 @@
+"""The fitted wind model, from which every wind map and site figure comes, and its scores."""

@@ -1,0 +1,44 @@
+"""Everything that a wind model is made from."""
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from python_models.interpolation.blend import Choice
+from python_models.interpolation.catalogue import METHODS, Recipe
+from python_models.places import Places
+from python_models.wind.climate import Physics
+from python_models.wind.network import Network
+from python_models.wind.profile import CellProfile, Profile, StationProfile
+
+
+@dataclass(frozen=True)
+class Design:
+    """The stations, the study's choices and constants, and the heights to be mapped."""
+
+    network: Network
+    recipe: Recipe = field(default_factory=Recipe)
+    physics: Physics = field(default_factory=Physics)
+    heights_m: tuple[int, ...] = (10, 50)
+
+    def profile(self, choice: Choice) -> Profile:
+        """A map climbs as its stations do, unless only a correction knows its roughness."""
+        site = self.network.site
+        if choice.exposure != "none" and not METHODS[choice.method](self.recipe).predictor_names(
+            site
+        ):
+            return CellProfile()
+        return StationProfile(
+            self.physics.exponent,
+            float(self.network.is_log_law.mean()),
+            self.network.typical_roughness_m,
+            self.recipe.blending_height_m,
+        )
+
+    def completed(self, places: Places) -> Places:
+        """With the assumed elevation and roughness, wherever the places do not have their own."""
+        predictors = dict(places.predictors)
+        for name, value in self.network.assumed.items():
+            own = predictors.get(name, np.full(len(places), np.nan))
+            predictors[name] = np.where(np.isnan(own), value, own)
+        return replace(places, predictors=predictors)

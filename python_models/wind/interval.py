@@ -1,0 +1,98 @@
+"""The 80% interval around a predicted mean speed.
+
+Its shape comes from the kriging variance of log speed. Its size comes from the errors that the
+chosen method made on left-out stations, separately for surveyed sites and for map cells.
+"""
+
+from collections.abc import Collection
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.special import stdtrit
+
+from python_models.arrays import FloatArray, IntArray
+from python_models.interpolation.guided_drift import GuidedDrift
+from python_models.interpolation.interface import Interpolator
+from python_models.interpolation.terrain_kriging import TerrainDriftKriging
+from python_models.places import Places
+from python_models.wind.network import Network
+
+COVERAGE = 0.8
+_LEAST_FOR_QUANTILE = 10
+# Half-widths are in log speed. A few stations may agree by chance, so the width has a floor, this
+# figure over the root of their number.
+_FLOOR = 0.3
+_CEILING = 1.0
+
+
+@dataclass(frozen=True)
+class IntervalModel:
+    """`factors` turn a kriging deviation into a half-width, in the order of `TERRAINS`."""
+
+    kriging: TerrainDriftKriging
+    predictor_names: tuple[str, ...]
+    factors: tuple[float, ...]
+    floor: float
+
+    @classmethod
+    def tuned(
+        cls,
+        network: Network,
+        predictor_names: Collection[str],
+        factors: tuple[float, ...] = (1.0, 1.0),
+    ) -> "IntervalModel":
+        """With the terrain that the method itself uses."""
+        names = tuple(predictor_names)
+        kriging = TerrainDriftKriging().tuned(_only(network.site, names), np.log(network.mean_ms))
+        return cls(kriging, names, factors, _FLOOR / float(np.sqrt(len(network))))
+
+    def calibrated(self, network: Network, method: Interpolator) -> "IntervalModel":
+        """Sized to hold 80% of the stations, each predicted by `method` from the others."""
+        surface, rows = self.fit(network), np.arange(len(network))
+        predicted = method.screened(network.site, network.mean_ms, network.views)
+        factors = tuple(
+            _factor(np.log(line / network.mean_ms) / surface.left_out_deviation(rows, view))
+            for line, view in zip(predicted, network.views, strict=True)
+        )
+        return replace(self, factors=factors)
+
+    def fit(self, network: Network) -> "IntervalSurface":
+        return IntervalSurface(self, network)
+
+    def half_width(self, deviation: FloatArray, terrain: int) -> FloatArray:
+        """p90 is the prediction times e to this power, and p10 the prediction divided by it."""
+        return (self.factors[terrain] * deviation).clip(self.floor, _CEILING)
+
+
+class IntervalSurface:
+    """The deviation of log speed: kriging's own, plus what terrain beyond its range may add."""
+
+    def __init__(self, model: IntervalModel, network: Network) -> None:
+        assert isinstance(model.kriging.drift, GuidedDrift)
+        self._drift = model.kriging.drift
+        stations = _only(network.site, model.predictor_names)
+        self._solver = model.kriging.fit(stations, np.log(network.mean_ms))
+
+    def deviation(self, places: Places) -> FloatArray:
+        return self._widened(self._solver.predict_with_variance(places)[1], places)
+
+    def left_out_deviation(self, rows: IntArray, view: Places) -> FloatArray:
+        targets = view.take(rows)
+        return self._widened(self._solver.left_out(rows, targets)[1], targets)
+
+    def _widened(self, variance: FloatArray, places: Places) -> FloatArray:
+        return np.sqrt(variance + self._drift.ignored_effect(places) ** 2)
+
+
+def _only(places: Places, names: Collection[str]) -> Places:
+    return replace(places, predictors={name: places.predictors[name] for name in names})
+
+
+def _factor(errors: FloatArray) -> float:
+    """From standardised errors, NaN where the method had no answer."""
+    sizes = np.abs(errors[np.isfinite(errors)])
+    if len(sizes) >= _LEAST_FOR_QUANTILE:
+        # This plotting position is the one that a further error exceeds with the stated chance.
+        return float(np.quantile(sizes, COVERAGE, method="weibull"))
+    typical = np.sqrt(np.mean(np.append(sizes, 1.0) ** 2))
+    return float(typical * stdtrit(max(len(sizes) - 1, 1), (1 + COVERAGE) / 2))

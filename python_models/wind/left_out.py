@@ -1,0 +1,102 @@
+"""Every station predicted without its own record.
+
+Whatever a method estimates or chooses is found again in each fold, from the other stations only.
+That includes the weights of `auto` and the size of the interval.
+"""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from python_models.arrays import FloatArray, IntArray
+from python_models.interpolation.blend import Choice
+from python_models.interpolation.interface import Interpolator
+from python_models.wind.climate import Estimate
+from python_models.wind.folds import Progress, block_folds, no_progress, tuning_folds
+from python_models.wind.interval import IntervalModel
+from python_models.wind.network import TERRAINS, Network
+from python_models.wind.traits import TraitModel, TraitSurface
+
+
+def leave_one_out(
+    network: Network,
+    methods: Mapping[Choice, Interpolator],
+    progress: Progress = no_progress,
+    with_interval: bool = False,
+) -> dict[Choice, tuple[Estimate, ...]]:
+    """For each method, an estimate per terrain. A station with no map cell is NaN for `cell`."""
+    results = {choice: tuple(_blank(network) for _ in TERRAINS) for choice in methods}
+    folds, views = tuning_folds(network.site), network.views
+    if network.is_log_law.any():
+        views = views + [network.unsheltered(view) for view in views]
+    for done, rows in enumerate(folds, 1):
+        training = network.without(rows)
+        for choice, method in methods.items():
+            tuned = method.tuned(training.site, training.mean_ms)
+            lines = tuned.left_out(network.site, network.mean_ms, rows, views)
+            lines[TERRAINS.index("cell"), ~network.has_cell[rows]] = np.nan
+            unsheltered = lines[-len(TERRAINS) :]
+            for terrain, estimate in enumerate(results[choice]):
+                estimate.mean_ms[rows] = lines[terrain]
+                estimate.shelter[rows] = lines[terrain] / unsheltered[terrain]
+            if with_interval:
+                _add_intervals(results[choice], rows, network, training, tuned)
+        if trait_model := TraitModel.tuned(training):
+            estimates = [estimate for both in results.values() for estimate in both]
+            _add_traits(estimates, rows, trait_model.fit(network))
+        progress(done, len(folds))
+    return results
+
+
+def leave_blocks_out(
+    network: Network, methods: Mapping[Choice, Interpolator], progress: Progress = no_progress
+) -> dict[Choice, Estimate]:
+    """Each site predicted with its whole part of the region left out. Empty for few stations."""
+    folds = block_folds(network.site)
+    results = {choice: _blank(network) for choice in methods} if folds else {}
+    for done, rows in enumerate(folds, 1):
+        training, targets = network.without(rows), network.site.take(rows)
+        for choice, method in methods.items():
+            surface = method.fit(training.site, training.mean_ms)
+            results[choice].mean_ms[rows] = mean_ms = surface.predict(targets)
+            if network.is_log_law.any():
+                unsheltered = surface.predict(network.unsheltered(targets))
+                results[choice].shelter[rows] = mean_ms / unsheltered
+        if trait_model := TraitModel.tuned(training):
+            traits = trait_model.fit(training)
+            for estimate in results.values():
+                for name, values in traits.predict(targets, estimate.mean_ms[rows]).items():
+                    estimate.traits[name][rows] = values
+        progress(done, len(folds))
+    return results
+
+
+def _blank(network: Network) -> Estimate:
+    def unknown() -> FloatArray:
+        return np.full(len(network), np.nan)
+
+    traits = {name: unknown() for name in network.traits}
+    return Estimate(unknown(), np.ones(len(network)), unknown(), unknown(), traits)
+
+
+def _add_intervals(
+    estimates: Sequence[Estimate],
+    rows: IntArray,
+    network: Network,
+    training: Network,
+    tuned: Interpolator,
+) -> None:
+    interval = IntervalModel.tuned(training, tuned.predictor_names(training.site))
+    interval = interval.calibrated(training, tuned)
+    surface = interval.fit(network)
+    for terrain, (estimate, view) in enumerate(zip(estimates, network.views, strict=True)):
+        deviation = surface.left_out_deviation(rows, view)
+        estimate.half_width[rows] = interval.half_width(deviation, terrain)
+
+
+def _add_traits(estimates: Sequence[Estimate], rows: IntArray, surface: TraitSurface) -> None:
+    """Traits follow each estimate's own mean speed. One call serves them all."""
+    mean_ms = np.concatenate([estimate.mean_ms[rows] for estimate in estimates])
+    for name, values in surface.left_out(np.tile(rows, len(estimates)), mean_ms).items():
+        for estimate, line in zip(estimates, values.reshape(len(estimates), -1), strict=True):
+            estimate.traits[name][rows] = line

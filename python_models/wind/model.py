@@ -1,0 +1,182 @@
+"""The fitted wind model."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.spatial import KDTree
+
+from python_models.arrays import FloatArray
+from python_models.interpolation.blend import Blend, Choice
+from python_models.interpolation.catalogue import build
+from python_models.interpolation.guided_drift import GuidedDrift
+from python_models.interpolation.layout import gaps_m, positions
+from python_models.interpolation.terrain_kriging import terrain_terms
+from python_models.physics.power_density import power_class
+from python_models.places import ELEVATION, ROUGHNESS, Places
+from python_models.wind import stored
+from python_models.wind.climate import Estimate, WindClimate
+from python_models.wind.design import Design
+from python_models.wind.interval import IntervalModel
+from python_models.wind.network import TERRAINS
+from python_models.wind.traits import ROBUST, TraitModel, trait_name
+from python_models.wind.variables import CLIMATE_FIELDS, Layer, wind_layers
+
+_BLOCK = 32_768
+
+
+@dataclass(frozen=True)
+class Findings:
+    """What cross-validation decided and measured, which is all that is slow to find again.
+
+    `left_out` has the stations as predicted without themselves, in the order of `TERRAINS`.
+    """
+
+    choices: tuple[Choice, ...]
+    weights: tuple[float, ...]
+    interval_factors: tuple[float, ...]
+    left_out: tuple[Estimate, ...]
+
+
+class WindModel:
+    """The wind at any place and height. It can be pickled, and shared between threads."""
+
+    def __init__(self, design: Design, findings: Findings) -> None:
+        self.design, self.findings = design, findings
+        network = design.network
+        self.weights = dict(zip(findings.choices, findings.weights, strict=True))
+        members = {choice: build(choice, design.recipe) for choice in self.weights}
+        self.blend = Blend(members, self.weights, True).tuned(network.site, network.mean_ms)
+        self._speed = self.blend.fit(network.site, network.mean_ms)
+        used = self.blend.predictor_names(network.site)
+        self._interval = IntervalModel.tuned(network, used, findings.interval_factors)
+        self._deviation = self._interval.fit(network)
+        traits = TraitModel.tuned(network)
+        self._traits = traits.fit(network) if traits else None
+
+        self._profile = design.profile(design.recipe.mapped)
+        self.predictor_names = tuple(sorted({*used, ELEVATION} - set(network.assumed)))
+        self._range = GuidedDrift(terrain_terms(self.predictor_names), network.site)
+        self._stations = KDTree(positions(network.site))
+        # One remote station must not make a whole region look well covered.
+        self._reach_m = float(np.quantile(gaps_m(positions(network.site)), 0.9))
+
+    def to_json(self) -> str:
+        return stored.dump((self.design, self.findings))
+
+    @classmethod
+    def from_json(cls, text: str) -> "WindModel":
+        return cls(*stored.load(tuple[Design, Findings], text))
+
+    @property
+    def station_ids(self) -> tuple[str, ...]:
+        return self.design.network.station_ids
+
+    @property
+    def is_rayleigh_assumed(self) -> bool:
+        """No station has a series, so k is 2 everywhere."""
+        return self._traits is None
+
+    @property
+    def description(self) -> str:
+        """How the mean speed is made, in one line."""
+        parts = [
+            (f"{share:.0%} " if share < 1 else "")
+            + method
+            + ("" if exposure == "none" else f" ({exposure})")
+            for (method, exposure), share in self.weights.items()
+        ]
+        prefix = "auto: " if self.design.recipe.method == "auto" else ""
+        text = f"{prefix}{' + '.join(parts)} at 10 m, other heights by {self._profile.description}"
+        if roughness_m := self.design.network.assumed.get(ROUGHNESS):
+            text += f", over a roughness of {roughness_m:.3g} m everywhere"
+        return text
+
+    @cached_property
+    def layers(self) -> tuple[Layer, ...]:
+        design = self.design
+        return wind_layers(
+            design.heights_m,
+            design.network.traits,
+            self.description,
+            design.physics.power_correction,
+        )
+
+    def climate(self, places: Places, height_m: float, with_interval: bool = True) -> WindClimate:
+        """The interval is a map's. Without it, it and `extrapolation` are NaN, which is faster."""
+        places = self.design.completed(places)
+        return self._climate(self._estimate(places, with_interval), places, height_m)
+
+    def air_density(self, places: Places, height_m: float) -> FloatArray:
+        """In kg/m3, as in `climate`, but with nothing interpolated."""
+        elevation_m = self.design.completed(places).predictors[ELEVATION]
+        return self.design.physics.atmosphere.density(elevation_m + height_m)
+
+    def left_out(self, height_m: float, terrain: str = "site") -> WindClimate:
+        """Each station as predicted by this whole procedure run on the other stations."""
+        view = TERRAINS.index(terrain)
+        places = self.design.completed(self.design.network.views[view])
+        return self._climate(self.findings.left_out[view], places, height_m)
+
+    def predict(self, places: Places) -> dict[str, NDArray[np.float32 | np.uint8]]:
+        """Every map by name. Where a predictor is missing all are NaN, and the class is 0."""
+        maps: dict[str, NDArray[np.float32 | np.uint8]] = {
+            layer.name: np.empty(len(places), np.uint8 if layer.unit == "class" else np.float32)
+            for layer in self.layers
+        }
+        for start in range(0, len(places), _BLOCK):
+            block = slice(start, start + _BLOCK)
+            part = self.design.completed(places.take(block))
+            estimate = self._estimate(part, with_interval=True)
+            climates = {h: self._climate(estimate, part, h) for h in self.design.heights_m}
+            median_below: FloatArray | float = 0.0
+            for layer in self.layers:
+                climate = climates[layer.height_m]
+                if layer.variable in CLIMATE_FIELDS:
+                    values = getattr(climate, CLIMATE_FIELDS[layer.variable])
+                elif layer.variable in ROBUST:
+                    values = estimate.traits[trait_name(layer.variable, layer.height_m)]
+                    values = values * climate.mean_ms if ROBUST[layer.variable][1] else values
+                    if layer.variable == "median_speed":
+                        values = median_below = np.maximum(values, median_below)
+                else:  # classed as stored, or rounding could part a cell from its class
+                    values = power_class(climate.wpd_w_m2.astype(np.float32))
+                maps[layer.name][block] = values
+        return maps
+
+    def _climate(self, estimate: Estimate, places: Places, height_m: float) -> WindClimate:
+        return self.design.physics.climate(estimate, places, height_m, self._profile)
+
+    def _estimate(self, places: Places, with_interval: bool) -> Estimate:
+        is_known = np.isfinite(places.easting_m + places.northing_m)
+        for name in self.predictor_names:
+            is_known &= np.isfinite(places.predictors[name])
+        known = places if is_known.all() else places.take(is_known)
+        mean_ms = self._speed.predict(known)
+        is_complete = known is places and not np.isnan(mean_ms).any()
+
+        def everywhere(values: FloatArray) -> FloatArray:
+            if is_complete:
+                return values
+            filled = np.full(len(places), np.nan)
+            filled[is_known] = np.where(np.isnan(mean_ms), np.nan, values)
+            return filled
+
+        half_width = extrapolation = np.full(len(known), np.nan)
+        if with_interval:
+            deviation = self._deviation.deviation(known)
+            half_width = self._interval.half_width(deviation, TERRAINS.index("cell"))
+            remoteness = self._stations.query(positions(known))[0] / self._reach_m
+            extrapolation = np.maximum(remoteness, self._range.novelty(known))
+        shelter = np.ones(len(known))
+        if self.design.network.is_log_law.any():
+            shelter = mean_ms / self._speed.predict(self.design.network.unsheltered(known))
+        traits = self._traits.predict(known, mean_ms) if self._traits else {}
+        return Estimate(
+            everywhere(mean_ms),
+            everywhere(shelter),
+            everywhere(half_width),
+            everywhere(extrapolation),
+            {name: everywhere(values) for name, values in traits.items()},
+        )

@@ -1,0 +1,113 @@
+"""Left-out predictions and their scores, as tables. An error is predicted minus observed."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import polars as pl
+
+from python_models.arrays import FloatArray
+from python_models.interpolation.blend import Choice
+from python_models.places import Places
+from python_models.wind.climate import Estimate, WindClimate
+from python_models.wind.design import Design
+from python_models.wind.model import WindModel
+from python_models.wind.network import TERRAINS
+from python_models.wind.variables import CLIMATE_FIELDS
+
+# The stations' own values, by variable and height.
+Observed = Mapping[tuple[str, int], FloatArray]
+
+KEY = ["variable", "method", "exposure"]
+_PREDICTIONS = pl.Schema(
+    dict.fromkeys([*KEY, "station_id"], pl.String)
+    | dict.fromkeys(["observed", "predicted"], pl.Float64)
+)
+
+
+def prediction_table(
+    design: Design, estimates: Mapping[Choice, Estimate], view: Places, observed: Observed
+) -> pl.DataFrame:
+    """By the very steps that make the maps. A station with no prediction has no row."""
+    places, count = design.completed(view), len(view)
+    columns: dict[str, list[object]] = {name: [] for name in _PREDICTIONS}
+    for choice, estimate in estimates.items():
+        profile = design.profile(choice)
+        climates = {
+            h: design.physics.climate(estimate, places, h, profile) for h in design.heights_m
+        }
+        for (variable, height_m), values in observed.items():
+            for name, label in zip(KEY, (f"{variable}_{height_m}m", *choice), strict=True):
+                columns[name] += [label] * count
+            columns["station_id"] += design.network.station_ids
+            columns["observed"] += values.tolist()
+            columns["predicted"] += _field(climates[height_m], variable).tolist()
+    return pl.DataFrame(columns, schema=_PREDICTIONS).drop_nans().sort(*KEY, "station_id")
+
+
+def score_table(predictions: pl.DataFrame) -> pl.DataFrame:
+    """R2 is 1 - SSE / SST, and null where the stations all have one value."""
+    observed = pl.col("observed")
+    error = pl.col("predicted") - observed
+    is_varied = observed.max() - observed.min() > 1e-9 * observed.max()
+    return predictions.group_by(KEY, maintain_order=True).agg(
+        n=pl.len(),
+        me=error.mean(),
+        mae=error.abs().mean(),
+        mape_pct=100 * (error / observed).abs().mean(),
+        rmse=(error**2).mean().sqrt(),
+        r_squared=pl.when(is_varied).then(1 - (error**2).mean() / observed.var(ddof=0)),
+    )
+
+
+def comparison_table(predictions: pl.DataFrame) -> pl.DataFrame:
+    """Methods ranked on like terms, in two sets of stations.
+
+    `all` has the methods that predicted every station. `common` has every method, on the
+    stations that all of them predicted; it is left out when it would be the same.
+    """
+    counted = predictions.with_columns(
+        stations=pl.len().over(KEY), methods=pl.len().over("variable", "station_id")
+    )
+    is_complete = pl.col("stations") == pl.col("stations").max().over("variable")
+    is_common = pl.col("methods") == pl.struct("method", "exposure").n_unique().over("variable")
+    sets = {"all": is_complete, "common": is_common & ~is_complete.all().over("variable")}
+    tables = [
+        score_table(counted.filter(is_in)).with_columns(station_set=pl.lit(name))
+        for name, is_in in sets.items()
+    ]
+    rank = pl.col("rmse").round(10).rank("min").over("variable", "station_set")
+    return (
+        pl.concat(tables).with_columns(rank=rank).sort("variable", "station_set", "rank", *KEY[1:])
+    )
+
+
+def interval_table(model: WindModel, observed: Observed) -> pl.DataFrame:
+    """The mapped method's 80% interval at each left-out station."""
+    tables = []
+    for terrain in TERRAINS:
+        for (variable, height_m), values in observed.items():
+            climate = model.left_out(height_m, terrain)
+            columns = {
+                "variable": f"{variable}_{height_m}m",
+                "terrain": terrain,
+                "station_id": np.array(model.station_ids),
+                "observed": values,
+                "predicted": _field(climate, variable),
+                "p10": _field(climate, f"{variable}_p10"),
+                "p90": _field(climate, f"{variable}_p90"),
+            }
+            tables.append(pl.DataFrame(columns))
+    return pl.concat(tables).drop_nans().sort("variable", "terrain", "station_id")
+
+
+def coverage_table(intervals: pl.DataFrame) -> pl.DataFrame:
+    """How many left-out stations their interval held."""
+    is_held = pl.col("observed").is_between("p10", "p90")
+    return intervals.group_by("variable", "terrain", maintain_order=True).agg(
+        n=pl.len(), coverage_pct=100 * is_held.mean()
+    )
+
+
+def _field(climate: WindClimate, variable: str) -> FloatArray:
+    values: FloatArray = getattr(climate, CLIMATE_FIELDS[variable])
+    return values

@@ -1,0 +1,47 @@
+"""The whole comparison of methods."""
+
+import polars as pl
+
+from python_models.interpolation.blend import Choice
+from python_models.interpolation.catalogue import AUTO, build, build_blend, usable_choices
+from python_models.interpolation.interface import Interpolator
+from python_models.wind.folds import Progress, no_progress
+from python_models.wind.left_out import leave_blocks_out, leave_one_out
+from python_models.wind.model import WindModel
+from python_models.wind.validation.scores import (
+    Observed,
+    comparison_table,
+    coverage_table,
+    interval_table,
+    prediction_table,
+    score_table,
+)
+
+
+def cross_validate(
+    model: WindModel, observed: Observed, progress: Progress = no_progress
+) -> dict[str, pl.DataFrame]:
+    """The `cv_` tables by name. The mapped method's predictions are the model's own."""
+    design = model.design
+    network, recipe = design.network, design.recipe
+    methods: dict[Choice, Interpolator] = {
+        choice: build(choice, recipe) for choice in usable_choices(network.site)
+    }
+    methods[AUTO] = build_blend(AUTO, recipe, network.site)
+    others = {choice: method for choice, method in methods.items() if choice != recipe.mapped}
+    left_out = leave_one_out(network, others, progress) | {recipe.mapped: model.findings.left_out}
+    at_sites, at_cells = (
+        prediction_table(design, {c: both[at] for c, both in left_out.items()}, view, observed)
+        for at, view in enumerate(network.views)
+    )
+    in_blocks = prediction_table(design, leave_blocks_out(network, methods), network.site, observed)
+    intervals = interval_table(model, observed)
+    return {
+        "cv_predictions": at_sites,
+        "cv_scores": score_table(at_sites),
+        "cv_cell_scores": score_table(at_cells),
+        "cv_block_scores": score_table(in_blocks),
+        "cv_comparison": comparison_table(at_sites),
+        "cv_intervals": intervals,
+        "cv_interval_coverage": coverage_table(intervals),
+    }

@@ -1,0 +1,75 @@
+"""The wind maps: their names, units, and how each is made."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+
+from python_models.physics.power_density import CLASS_HEIGHT_M
+from python_models.wind.traits import ROBUST, trait_name
+
+# The field of `WindClimate` that each of these maps shows.
+CLIMATE_FIELDS = {
+    "mean_speed": "mean_ms",
+    "mean_speed_p10": "mean_p10_ms",
+    "mean_speed_p90": "mean_p90_ms",
+    "weibull_k": "weibull_k",
+    "weibull_c": "weibull_c_ms",
+    "wpd": "wpd_w_m2",
+    "wpd_p10": "wpd_p10_w_m2",
+    "wpd_p90": "wpd_p90_w_m2",
+    "extrapolation": "extrapolation",
+}
+_INTERVAL = "end of an 80% interval for the long-term value, sized on left-out stations"
+_UNITS_AND_METHODS = {
+    "mean_speed": ("m/s", "{speed}"),
+    "mean_speed_p10": ("m/s", f"lower {_INTERVAL}; {{speed}}"),
+    "mean_speed_p90": ("m/s", f"upper {_INTERVAL}; {{speed}}"),
+    "median_speed": ("m/s", "kriged ratio to the mean speed; {speed}"),
+    "iqr": ("m/s", "kriged ratio to the mean speed; {speed}"),
+    "bowley_skewness": ("1", "kriged, with the mean speed as drift"),
+    "sachs_kurtosis": ("1", "kriged, with the mean speed as drift"),
+    "weibull_k": ("1", "{shape}"),
+    "weibull_c": ("m/s", "mean speed / Gamma(1 + 1/k); {shape}; {speed}"),
+    "wpd": ("W/m2", "{power}"),
+    "wpd_p10": ("W/m2", f"lower {_INTERVAL}; {{power}}"),
+    "wpd_p90": ("W/m2", f"upper {_INTERVAL}; {{power}}"),
+    "wpd_class": ("class", "class of the power density map; {power}"),
+    "extrapolation": (
+        "1",
+        "above 1, the cell is farther from a station than stations are from each other, or its "
+        "terrain is outside their range",
+    ),
+}
+
+
+@dataclass(frozen=True)
+class Layer:
+    """One map."""
+
+    name: str
+    variable: str
+    height_m: int
+    unit: str
+    method: str
+
+
+def wind_layers(
+    heights_m: Sequence[int], trait_names: Collection[str], speed: str, power_correction: float
+) -> tuple[Layer, ...]:
+    """Lowest first. `speed` says how the mean speed is made."""
+    shape = "k kriged, with the mean speed as drift" if trait_names else "Rayleigh assumed (k = 2)"
+    basis = "not corrected for averaging" if power_correction == 1 else f"x {power_correction:.3g}"
+    power = f"0.5 rho c^3 Gamma(1 + 3/k), {basis}; {shape}; {speed}"
+    only_at_m = {"wpd_class": CLASS_HEIGHT_M, "extrapolation": min(heights_m)}
+    return tuple(
+        Layer(
+            f"{variable}_{height_m}m",
+            variable,
+            height_m,
+            unit,
+            method.format(speed=speed, shape=shape, power=power),
+        )
+        for height_m in sorted(heights_m)
+        for variable, (unit, method) in _UNITS_AND_METHODS.items()
+        if only_at_m.get(variable, height_m) == height_m
+        and (variable not in ROBUST or trait_name(variable, height_m) in trait_names)
+    )

@@ -1,0 +1,42 @@
+import numpy as np
+import pytest
+
+from python_models.interpolation.trees.selection import collinearity, select_predictors
+
+
+def test_the_true_predictors_are_found_with_their_radius_and_sign():
+    random = np.random.default_rng(0)
+    columns = {f"noise_{letter}": random.normal(size=80) for letter in "abcdefghijkl"}
+    hill, shelter = random.normal(size=(2, 80))
+    columns |= {
+        "hill_500m": hill + random.normal(size=80),
+        "hill_2500m": hill,
+        "shelter": shelter,
+        "shelter_again": 2 * shelter + 1,
+        "constant": np.ones(80),
+    }
+    chosen = select_predictors(columns, 2 * hill - shelter + random.normal(0, 0.3, 80))
+    assert list(chosen.items()) in (
+        [("hill_2500m", 1), (name, -1)] for name in ("shelter", "shelter_again")
+    )
+
+
+def test_a_family_gives_one_radius_even_if_two_would_help():
+    near, far = np.random.default_rng(1).normal(size=(2, 50))
+    assert select_predictors({"hill_500m": near, "hill_5000m": far}, near + 2 * far) == {
+        "hill_5000m": 1
+    }
+
+
+def test_nothing_is_chosen_where_nothing_varies():
+    assert select_predictors({"a": np.arange(9.0)}, np.ones(9)) == {}
+    assert select_predictors({"a": np.ones(9)}, np.arange(9.0)) == {}
+
+
+def test_collinearity_of_two_predictors_has_its_closed_form():
+    first, other = np.random.default_rng(2).normal(size=(2, 40))
+    second = 30 * (first + 0.5 * other)
+    r = np.corrcoef(first, second)[0, 1]
+    inflation, condition_index = collinearity({"a": first, "b": second})
+    assert inflation == pytest.approx({"a": 1 / (1 - r**2), "b": 1 / (1 - r**2)})
+    assert condition_index == pytest.approx(np.sqrt((1 + r) / (1 - r)))

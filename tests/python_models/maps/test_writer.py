@@ -1,0 +1,154 @@
+from dataclasses import asdict, replace
+
+import numpy as np
+import polars as pl
+import pytest
+import rasterio
+import shapely
+
+from python_models.ground.terrain.surface import Terrain
+from python_models.maps.areas import class_areas, threshold_areas
+from python_models.maps.review import cross_check, map_notes
+from python_models.wind.variables import Layer
+from tests.landscapes import EAST, LAYERS, NORTH, PREDICTORS, HillModel, square_grid, whole
+
+
+def read(writer, name="wpd_50m", **options):
+    with rasterio.open(writer.folder / f"{name}.tif", **options) as source:
+        return source.read(1, masked=True)
+
+
+def write(writer, predict=None, layers=LAYERS, names=PREDICTORS):
+    return pl.DataFrame(map(asdict, writer.write(predict or HillModel(), names, layers)))
+
+
+def speed_layers(*variables):
+    return [Layer(f"{variable}_10m", variable, 10, "m/s", "test") for variable in variables]
+
+
+def test_maps_are_the_model_clipped_to_the_boundary(writer):
+    layers = write(writer)
+    cells = whole(writer.terrain, PREDICTORS)
+    inside = shapely.contains_xy(writer.terrain.grid.boundary, cells.easting_m, cells.northing_m)
+    expected = np.where(inside, HillModel()(cells)["wpd_50m"], np.nan)
+    np.testing.assert_array_equal(read(writer).filled(np.nan).ravel(), expected)
+    np.testing.assert_array_equal(read(writer, "wpd_class_50m").mask, read(writer).mask)
+
+    power = layers.row(0, named=True)
+    assert power["nodata_cells"] == (inside & (cells.easting_m > EAST + 2500)).sum() > 0
+    assert power["valid_cells"] + power["nodata_cells"] == inside.sum()
+    assert (power["min_value"], power["max_value"]) == (np.nanmin(expected), np.nanmax(expected))
+    assert power["mean_value"] == pytest.approx(np.nanmean(expected, dtype=float))
+    assert map_notes(layers)[0].startswith("4.0% of the region")
+    assert not any(writer.tile_folder.iterdir())
+
+
+@pytest.mark.parametrize("is_simulated", [False, True])
+def test_files_are_described_cogs(writer, is_simulated):
+    write(replace(writer, is_simulated=is_simulated))
+    for layer, data_type, nodata in zip(LAYERS, ("float32", "uint8"), (-9999, 0), strict=True):
+        with rasterio.open(writer.folder / f"{layer.name}.tif") as source:
+            assert source.tags(ns="IMAGE_STRUCTURE")["LAYOUT"] == "COG"
+            assert (source.dtypes[0], source.nodata) == (data_type, nodata)
+            assert source.crs.to_epsg() == 32632
+            assert source.bounds == (EAST - 3000, NORTH - 3000, EAST + 3000, NORTH + 3000)
+            assert source.units[0] == source.tags()["unit"] == layer.unit
+            assert source.tags()["method"] == layer.method
+            assert ("simulated" in source.descriptions[0]) == is_simulated
+    assert len(list(writer.folder.iterdir())) == 2
+
+
+def test_overviews_invent_no_class_and_keep_infinity(writer):
+    def stripes(places):
+        is_odd = places.easting_m // 50 % 2 == 1
+        return {"wpd_class_50m": np.where(is_odd, 1, 7), "wpd_50m": np.where(is_odd, 5, np.inf)}
+
+    large = replace(writer, terrain=Terrain(square_grid(50, 15_000)), tile_cells=256)
+    power = write(large, stripes, names=[]).row(0, named=True)
+    assert (power["infinite_cells"], power["max_value"]) == (600 * 300, 5)
+    assert read(large, overview_level=0).shape == (300, 300)
+    assert set(np.unique(read(large, overview_level=0).data)) <= {5, np.inf}
+    assert set(np.unique(read(large, "wpd_class_50m", overview_level=0).data)) <= {1, 7}
+
+
+def interrupt_after(writer, tile_count):
+    def interrupt(task, done, total):
+        if done == tile_count:
+            raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        write(replace(writer, progress=interrupt))
+
+
+def tiles_computed(writer):
+    calls = []
+    write(writer, lambda places: calls.append(1) or HillModel()(places))
+    return len(calls)
+
+
+def test_an_interrupted_map_resumes_and_redoes_a_damaged_tile(writer):
+    all_tiles = tiles_computed(writer)
+    uninterrupted = (writer.folder / "wpd_50m.tif").read_bytes()
+    interrupt_after(writer, 6)
+    damaged = next(writer.tile_folder.glob("*/0_32.npz"))
+    content = damaged.read_bytes()
+    damaged.write_bytes(content[:300] + bytes(50) + content[350:])
+    assert tiles_computed(writer) == all_tiles - 5
+    assert (writer.folder / "wpd_50m.tif").read_bytes() == uninterrupted
+
+
+def test_tiles_of_another_model_are_discarded(writer):
+    all_tiles = tiles_computed(writer)
+    interrupt_after(writer, 6)
+    assert tiles_computed(replace(writer, version="2")) == all_tiles
+    assert not any(writer.tile_folder.iterdir())
+
+
+def test_a_file_cut_short_without_a_word_is_noticed(writer, monkeypatch):
+    def copy_to_full_disk(source, target, **options):
+        copy(source, target, **options)
+        target.write_bytes(target.read_bytes()[:-10])
+
+    copy = rasterio.shutil.copy
+    monkeypatch.setattr(rasterio.shutil, "copy", copy_to_full_disk)
+    with pytest.raises(OSError, match="the disk is full"):
+        write(writer)
+
+
+def test_areas_are_counts_of_cells(writer):
+    layers = write(writer)
+    power = read(writer).compressed()
+    counts, _ = np.histogram(power, [0, 200, 300, 400, 500, 600, 800, np.inf])
+    classes = class_areas(writer.folder, layers, 0.0025)
+    assert classes["wpd_class"].to_list() == [1, 2, 3, 4, 5, 6, 7]
+    np.testing.assert_allclose(classes["area_km2"], counts * 0.0025)
+    assert classes["area_pct"].sum() == pytest.approx(100)
+    above = threshold_areas(writer.folder, layers, 0.0025, [5000, 0, 450, 450])
+    np.testing.assert_allclose(above["area_pct"], [100, 100 * np.mean(power >= 450), 0])
+
+
+def test_cross_checks_count_the_cells_that_disagree(writer):
+    def faulty(places):
+        maps = HillModel()(places)
+        is_spoilt = np.hypot(places.easting_m - EAST, places.northing_m - NORTH) < 50
+        maps["wpd_class_50m"][is_spoilt] = 0
+        speed = np.where(is_spoilt, 9, 5)
+        bounds = {"mean_speed_p10_10m": 0 * speed + 4, "mean_speed_p90_10m": 0 * speed + 6}
+        return maps | bounds | {"mean_speed_10m": speed}
+
+    assert cross_check(writer.folder, write(writer))["failed_cells"].to_list() == [0]
+    layers = [*LAYERS, *speed_layers("mean_speed", "mean_speed_p10", "mean_speed_p90")]
+    found = cross_check(writer.folder, write(writer, faulty, layers))
+    assert found.select("name", "failed_cells").rows() == [
+        ("wpd_class_50m", 4),
+        ("mean_speed_10m", 4),
+    ]
+
+
+@pytest.mark.parametrize(("slope", "is_flat"), [(0, True), (1e-4, False)])
+def test_a_flat_map_is_announced(writer, slope, is_flat):
+    def speed(places):
+        return {"mean_speed_10m": 4 + slope * (places.easting_m - EAST)}
+
+    notes = map_notes(write(writer, speed, speed_layers("mean_speed"), []))
+    assert any("flat: mean speed at 10 m is about 4.00" in note for note in notes) == is_flat

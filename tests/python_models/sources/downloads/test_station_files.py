@@ -1,0 +1,192 @@
+import hashlib
+import json
+from datetime import UTC, datetime, timedelta
+from email.utils import format_datetime
+
+import pytest
+
+from python_models.sources.downloads.client import retry_after_s
+from python_models.sources.downloads.search import Years
+from tests.provider_mirror import DWD, GHCN, GSOD, dwd_zip
+
+HISTORICAL = f"{DWD}/historical/tageswerte_KL_00202_20180101_20191231_hist.zip"
+LOCAL = "dwd/tageswerte_KL_00202_hist.zip"
+STATION_LIST = f"{DWD}/historical/KL_Tageswerte_Beschreibung_Stationen.txt"
+INSIDE = range(201, 206)
+
+
+def names(folder):
+    return sorted(path.name for path in folder.iterdir())
+
+
+@pytest.mark.parametrize(
+    ("provider", "expected"),
+    [
+        (
+            "dwd",
+            ["tageswerte_KL_00201_akt.zip", *(f"tageswerte_KL_00{n}_hist.zip" for n in INSIDE)],
+        ),
+        ("knmi", [*(f"etmgeg_{n}.zip" for n in INSIDE), "stations.csv"]),
+        ("ghcn", [f"USW00000{n}.csv" for n in INSIDE]),
+        ("gsod", [f"010{n}99999_{year}.csv" for n in INSIDE for year in (2018, 2019)]),
+    ],
+)
+def test_the_stations_in_the_box_are_downloaded_once(
+    mirror, fetch_from, folder, provider, expected
+):
+    first = fetch_from(provider)[provider]
+    assert names(folder / provider) == expected
+    assert not first.failed + first.absent
+    mirror.requests.clear()
+    second = fetch_from(provider)[provider]
+    assert (second.downloaded, second.unchanged) == (0, first.downloaded)
+    assert [request.path for request in mirror.sent() if not request.path.endswith("/")] == []
+
+
+@pytest.mark.parametrize("fault", [500, 503, 429, "cut", "cut unannounced", "page"])
+def test_a_passing_fault_is_outlasted(mirror, fetch_from, folder, fault):
+    table = f"{GHCN}/USW00000201.csv"
+    for path in (HISTORICAL, STATION_LIST, f"{DWD}/recent/", table):
+        mirror.faults[path] = [fault, fault]
+    outcomes = fetch_from("dwd", "ghcn")
+    assert (outcomes["dwd"].downloaded, outcomes["ghcn"].downloaded) == (6, 5)
+    assert (folder / LOCAL).read_bytes() == mirror.files[HISTORICAL]
+    assert (folder / "ghcn/USW00000201.csv").read_bytes() == mirror.files[table]
+
+
+@pytest.mark.parametrize(
+    ("fault", "reason"),
+    [(500, "status 500"), (403, "refused"), ("cut", "connection"), ("page", "web page")],
+)
+def test_a_lasting_fault_keeps_the_old_copy(mirror, fetch_from, folder, fault, reason):
+    fetch_from("dwd")
+    before = names(folder / "dwd")
+    mirror.files[HISTORICAL] = dwd_zip(202, extra_tenths=1)
+    mirror.faults[HISTORICAL] = [fault] * 3
+    (failure,) = fetch_from("dwd")["dwd"].failed
+    assert HISTORICAL in failure
+    assert reason in failure
+    assert (folder / LOCAL).read_bytes() == dwd_zip(202)
+    assert names(folder / "dwd") == before
+
+
+def test_a_silent_server_times_out(mirror, fetch_from):
+    mirror.faults[STATION_LIST] = ["silence"]
+    (failure,) = fetch_from("dwd", timeout_s=0.05, retries=0)["dwd"].failed
+    assert "no answer in time" in failure
+
+
+def test_a_listed_file_that_is_absent_is_named_and_not_retried(mirror, fetch_from):
+    mirror.faults[HISTORICAL] = [404]
+    outcome = fetch_from("dwd")["dwd"]
+    assert (outcome.downloaded, outcome.failed) == (5, [])
+    assert outcome.absent == [f"{mirror.url}{HISTORICAL}: not on the server"]
+
+
+def test_retry_after_is_waited_out(mirror, fetch_from):
+    mirror.faults[HISTORICAL] = [(429, "1")]
+    assert fetch_from("dwd")["dwd"].downloaded == 6
+    refused, served = (r.moment for r in mirror.requests if r.path == HISTORICAL)
+    assert served - refused >= 1
+
+
+def test_a_wait_of_hours_ends_the_fetch_from_that_server(mirror, fetch_from):
+    mirror.faults[STATION_LIST] = [(503, "7200")]
+    (failure,) = fetch_from("dwd")["dwd"].failed
+    assert "120 minutes" in failure
+    assert len(mirror.requests) == 1
+
+
+def test_retry_after_may_be_a_date_or_nonsense():
+    later = format_datetime(datetime.now(UTC) + timedelta(hours=1), usegmt=True)
+    assert retry_after_s(later) == pytest.approx(3600, abs=60)
+    assert [retry_after_s(text) for text in ("", "soon", "-4", " 7 ")] == [0, 0, 0, 7]
+
+
+def test_a_server_that_keeps_failing_is_left_alone(mirror, fetch_from):
+    for year in (2017, 2018, 2019):
+        for number in INSIDE:
+            mirror.faults[f"{GSOD}/{year}/010{number}99999.csv"] = [500]
+    assert len(fetch_from("gsod", parallel=1, retries=0)["gsod"].failed) == 15
+    assert sum(request.status == 500 for request in mirror.requests) == 10
+
+
+def test_a_renamed_historical_file_replaces_the_old_one(mirror, fetch_from, folder):
+    fetch_from("dwd")
+    before = names(folder / "dwd")
+    mirror.files[HISTORICAL.replace("20191231", "20201231")] = dwd_zip(202, extra_tenths=1)
+    assert fetch_from("dwd")["dwd"].downloaded == 1
+    assert names(folder / "dwd") == before
+    assert (folder / LOCAL).read_bytes() == dwd_zip(202, extra_tenths=1)
+
+
+def test_a_copy_that_fails_its_checksum_is_downloaded_again(mirror, fetch_from, folder):
+    fetch_from("dwd")
+    (folder / LOCAL).write_bytes(b"damaged")
+    (folder / "dwd/.left.zip.part").write_bytes(b"from a killed fetch")
+    assert fetch_from("dwd")["dwd"].downloaded == 1
+    ledger = json.loads((folder / "checksums.json").read_text(encoding="utf-8"))
+    assert ledger[LOCAL]["sha256"] == hashlib.sha256(mirror.files[HISTORICAL]).hexdigest()
+    assert not list(folder.rglob("*.part"))
+
+
+def test_a_damaged_ledger_costs_only_a_download(fetch_from, folder):
+    fetch_from("dwd")
+    (folder / "checksums.json").write_text('{"dwd/a.zip": 3}', encoding="utf-8")
+    assert fetch_from("dwd")["dwd"].unchanged == 6
+
+
+def test_parallelism_is_bounded(mirror, fetch_from):
+    mirror.delay_s = 0.02
+    assert fetch_from("gsod", parallel=2)["gsod"].downloaded == 10
+    assert mirror.most_at_once <= 2
+
+
+def test_only_the_years_of_the_period_are_asked_for(fetch_from, folder):
+    outcomes = fetch_from("gsod", years=Years(2018, 2018))
+    assert {name[-8:-4] for name in names(folder / "gsod")} == {"2018"}
+    assert "outside the USA" in outcomes["gsod"].notes[0]
+
+
+def test_a_box_without_stations_says_so(fetch_from):
+    (failure,) = fetch_from("knmi", box=(49.7, 7.7, 50.3, 8.3))["knmi"].failed
+    assert "longitudes come first" in failure
+
+
+def test_files_outside_a_smaller_box_are_kept_and_named(fetch_from):
+    fetch_from("ghcn")
+    outcome = fetch_from("ghcn", box=(8, 49.7, 8.3, 50.3))["ghcn"]
+    assert outcome.held == 5
+    assert "USW00000201" in outcome.notes[0]
+
+
+@pytest.mark.parametrize("edition", ["", "_2024"])
+def test_both_editions_of_the_real_dwd_list_are_read(shared, mirror, fetch_from, folder, edition):
+    real = shared / f"data/dwd/KL_Tageswerte_Beschreibung_Stationen{edition}.txt"
+    mirror.files[STATION_LIST] = real.read_bytes()
+    for station in ("01346", "04931"):
+        name = f"{DWD}/historical/tageswerte_KL_{station}_19520101_20201231_hist.zip"
+        mirror.files[name] = dwd_zip(201)
+    fetch_from("dwd", box=(7.99, 47.86, 8.02, 47.89))
+    assert names(folder / "dwd") == ["tageswerte_KL_01346_hist.zip"]  # Feldberg
+
+
+def test_the_real_noaa_history_is_read(shared, mirror, fetch_from, folder):
+    noaa = shared / "data/noaa"
+    mirror.files["/gsod/pub/data/noaa/isd-history.csv"] = (noaa / "isd-history.csv").read_bytes()
+    mirror.files[f"{GSOD}/2019/72429793812.csv"] = (noaa / "gsod/2019/72429793812.csv").read_bytes()
+    fetch_from("gsod", box=(-84.5, 39.05, -84.35, 39.15), years=Years(2019, 2019))
+    assert names(folder / "gsod") == ["72429793812_2019.csv"]
+
+
+@pytest.mark.parametrize(
+    ("years", "expected"),
+    [
+        (Years(), {"closed": range(1950, 1991), "open": range(2000, 2026)}),
+        (Years(1985, 1999), {"closed": range(1985, 1991)}),
+        (Years(last=2019, count=10), {"open": range(2010, 2020)}),
+        (Years(count=10), {"open": range(2014, 2026)}),
+    ],
+)
+def test_the_period_selects_stations_and_years(years, expected):
+    assert years.select({"closed": (1950, 1990), "open": (2000, 2025)}) == expected

@@ -1,0 +1,118 @@
+import numpy as np
+import pytest
+import rasterio
+
+from python_models.errors import InputError
+from python_models.sources.downloads.box import Box
+from python_models.sources.downloads.terrain_products import terrain_tiles
+from python_models.sources.downloads.terrain_tiles import raster_credit
+from tests.provider_mirror import dem_path, ground_m
+
+TILE = dem_path(90, 49, 8)
+IN_ONE_TILE = (8.45, 49.45, 8.55, 49.55)
+LOCAL = "elevation/copernicus_N49E008.tif"
+
+
+def assert_is_the_ground(path):
+    with rasterio.open(path) as raster:
+        rows, columns = np.indices(raster.shape) + 0.5
+        longitude, latitude = raster.transform * (columns, rows)
+        assert np.abs(raster.read(1) - ground_m(latitude, longitude)).max() < 1e-3
+
+
+def test_only_the_window_is_downloaded_at_a_fitting_overview(mirror, fetch_from, folder):
+    outcomes = fetch_from(resolution_m=1000)
+    assert (outcomes["elevation"].downloaded, outcomes["land_cover"].downloaded) == (4, 1)
+    assert_is_the_ground(folder / LOCAL)
+    assert_is_the_ground(folder / "elevation/copernicus_N50E008.tif")
+    with rasterio.open(folder / LOCAL) as raster:
+        assert raster.res == pytest.approx((1 / 600, 1 / 600))
+        assert 8.6 < raster.bounds.right < 8.7
+    assert sum(r.body_bytes for r in mirror.sent(TILE)) < len(mirror.files[TILE]) / 5
+    assert "WorldDEM-90" in raster_credit(folder / LOCAL)
+    assert "WorldCover" in raster_credit(folder / "land_cover/worldcover_N48E006.tif")
+
+    mirror.requests.clear()
+    assert fetch_from(resolution_m=1000)["elevation"].unchanged == 4
+    assert mirror.sent() == []
+
+
+def test_a_tile_that_no_server_has_is_sea(fetch_from, folder):
+    outcomes = fetch_from(box=(8.5, 49.7, 8.9, 49.8), resolution_m=1000)
+    for name, value in [("elevation/copernicus_N49E009", 0), ("land_cover/worldcover_N48E009", 80)]:
+        with rasterio.open(folder / f"{name}.tif") as raster:
+            assert np.unique(raster.read(1, masked=True)).tolist() == [value]
+    assert "open sea: N49E009" in outcomes["elevation"].notes[0]
+
+
+def test_land_that_the_fine_dem_lacks_comes_from_the_coarse_one(mirror, fetch_from, folder):
+    mirror.files[dem_path(30, 49, 7)] = mirror.files[dem_path(90, 49, 7)]
+    fetch_from(box=(7.99, 49.5, 8.01, 49.52), resolution_m=250)
+    assert "WorldDEM-30" in raster_credit(folder / "elevation/copernicus_N49E007.tif")
+    assert_is_the_ground(folder / LOCAL)
+
+
+@pytest.mark.parametrize("fault", [500, 429, "cut", "cut unannounced", "page"])
+def test_a_passing_fault_in_a_window_is_outlasted(mirror, fetch_from, folder, fault):
+    mirror.faults[TILE] = [fault, None, fault, None, fault]
+    assert fetch_from(box=IN_ONE_TILE, resolution_m=1000)["elevation"].failed == []
+    assert mirror.faults[TILE] == []
+    assert_is_the_ground(folder / LOCAL)
+
+
+@pytest.mark.parametrize("faults", [[500] * 3, [403], [None, 404], [None, None, *["cut"] * 3]])
+def test_a_failed_tile_is_neither_sea_nor_half_written(mirror, fetch_from, folder, faults):
+    mirror.faults[TILE] = list(faults)
+    (failure,) = fetch_from(box=IN_ONE_TILE, resolution_m=1000)["elevation"].failed
+    assert TILE in failure
+    assert not list(folder.glob("elevation/*N49E008*"))
+
+
+def test_land_does_not_turn_into_sea(mirror, fetch_from, folder):
+    fetch_from(box=IN_ONE_TILE, resolution_m=1000)
+    del mirror.files[TILE]
+    assert len(fetch_from(box=IN_ONE_TILE, resolution_m=1000)["elevation"].absent) == 1
+    assert_is_the_ground(folder / LOCAL)
+
+
+def test_a_wrong_address_is_not_a_world_of_sea(mirror, fetch_from, folder):
+    addresses = mirror.addresses | {"copernicus_90m": f"{mirror.url}/wrong"}
+    (failure,) = fetch_from(box=IN_ONE_TILE, resolution_m=1000, addresses=addresses)[
+        "elevation"
+    ].failed
+    assert "fetch.addresses" in failure
+    assert not list(folder.glob("elevation/*"))
+
+
+def test_a_server_without_ranges_serves_too(mirror, fetch_from, folder):
+    mirror.does_honour_ranges = False
+    fetch_from(box=IN_ONE_TILE, resolution_m=1000)
+    assert_is_the_ground(folder / LOCAL)
+
+
+def test_another_box_and_resolution_replace_the_tiles(fetch_from, folder):
+    fetch_from(box=(7.99, 49.5, 8.01, 49.52), resolution_m=1000)
+    fetch_from(box=IN_ONE_TILE, resolution_m=2000)
+    assert list(folder.glob("elevation/*")) == [folder / LOCAL]
+    with rasterio.open(folder / LOCAL) as raster:
+        assert raster.res == pytest.approx((1 / 300, 1 / 300))
+
+
+def test_too_much_terrain_is_refused_before_any_request(mirror, fetch_from):
+    with pytest.raises(InputError, match="billion pixels"):
+        fetch_from("dwd", box=(-10, 35, 30, 70), resolution_m=50)
+    assert mirror.requests == []
+
+
+@pytest.mark.parametrize(
+    ("edges", "dem", "cover"),
+    [
+        ((-1.9, 42.1, -1.1, 42.9), ["N42_00_W002"], ["N42W003"]),
+        ((179.5, -17, -179.5, -16), ["S17_00_E179", "S17_00_W180"], ["S18E177", "S18W180"]),
+        ((-0.5, -0.5, 0, 0), ["S01_00_W001"], ["S03W003"]),
+    ],
+)
+def test_tiles_are_named_by_their_south_west_corner(edges, dem, cover):
+    tiles = terrain_tiles(Box.from_edges(*edges), 1000, {"copernicus_90m": "", "worldcover": ""})
+    assert [tile.editions[0].url[-22:-11] for tile in tiles["elevation"]] == dem
+    assert [tile.editions[0].url[-15:-8] for tile in tiles["land_cover"]] == cover

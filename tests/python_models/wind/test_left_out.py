@@ -1,0 +1,67 @@
+import numpy as np
+import pytest
+
+from python_models.interpolation import interface, kriging, spline
+from python_models.interpolation.blend import Choice
+from python_models.interpolation.catalogue import AUTO, METHODS, Recipe, build, build_blend
+from python_models.wind import folds
+from python_models.wind.left_out import leave_blocks_out, leave_one_out
+from tests.networks import network_of, scattered, series_traits
+
+STATIONS, VALUES = scattered(16, seed=4)
+CHANGED = np.argmin(np.hypot(STATIONS.easting_m - 5e5, STATIONS.northing_m - 5.4e6))
+
+
+def results(values, k):
+    """Everything that is predicted for each station, by method."""
+    network = network_of(STATIONS, values, traits=series_traits(values, k))
+    exposures = ("none", "meso", "macro") * len(METHODS)
+    methods = {c: build(c, Recipe()) for c in map(Choice, METHODS, exposures)}
+    auto = {AUTO: build_blend(AUTO, Recipe(), network.site)}
+    found = leave_one_out(network, methods) | leave_one_out(network, auto, with_interval=True)
+    blocks = leave_blocks_out(network, methods | auto)
+    return {
+        choice: np.array(
+            [
+                line
+                for estimate in (*estimates, blocks[choice])
+                for line in (estimate.mean_ms, estimate.half_width, *estimate.traits.values())
+            ]
+        )
+        for choice, estimates in found.items()
+    }
+
+
+@pytest.mark.parametrize("size", ["small", "tuned in folds", "kriged locally"])
+def test_a_stations_record_never_changes_its_own_prediction(size, monkeypatch):
+    if size != "small":
+        monkeypatch.setattr(folds, "EXACT_UP_TO", 5)
+        monkeypatch.setattr(folds, "_TUNING_FOLDS", 4)
+    if size == "kriged locally":
+        for module in (interface, kriging, spline):
+            monkeypatch.setattr(module, "LARGE_NETWORK", 8)
+    k = np.linspace(1.8, 2.6, 16)
+    factor = np.where(np.arange(16) == CHANGED, 2.5, 1.0)
+    before, after = results(VALUES, k), results(VALUES * factor, k * factor)
+    assert {choice.method for choice in before} == {"auto", *METHODS}
+    for choice in before:
+        assert np.isfinite(before[choice][0, CHANGED]), choice
+        own_after, own_before = after[choice][:, CHANGED], before[choice][:, CHANGED]
+        np.testing.assert_allclose(own_after, own_before, rtol=1e-12, err_msg=str(choice))
+        assert np.nanmax(np.abs(after[choice][0] - before[choice][0])) > 0.01, choice
+
+
+def test_the_score_of_auto_is_that_of_fitting_it_afresh_without_the_station():
+    stations, values = STATIONS.take(slice(10)), VALUES[:10]
+    network = network_of(stations, values)
+    auto = build_blend(AUTO, Recipe(), network.site)
+    expected = [auto.held_out(stations, values, row, [stations])[0, 0] for row in np.c_[:10]]
+    np.testing.assert_allclose(leave_one_out(network, {AUTO: auto})[AUTO][0].mean_ms, expected)
+
+
+@pytest.mark.parametrize("count", [8, 23, 24, 61, 500])
+def test_folds_hold_every_station_once(count):
+    stations, _ = scattered(count)
+    for groups in (folds.tuning_folds(stations), folds.block_folds(stations)):
+        assert sorted(np.concatenate(groups)) == list(range(count))
+        assert len(groups) >= 4
