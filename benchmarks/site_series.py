@@ -11,11 +11,11 @@ from typing import Any
 
 import polars as pl
 
-from orchestration.arguments import add_study_arguments
-from orchestration.project import find_output, find_study_file
+from orchestration.cli.arguments import add_study_arguments
+from orchestration.cli.site.published import Published
+from orchestration.cli.site.readings import read_readings, reporting_stations
 from orchestration.releases.store import require_latest
-from orchestration.site.published import Published
-from orchestration.site.readings import read_readings, reporting_stations
+from orchestration.study.project import find_output, find_study_file
 from orchestration.warehouse.connection import open_published
 from python_models.site.mast import paired
 from python_models.site.series import lifted_series, scaled_series

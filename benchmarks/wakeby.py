@@ -16,9 +16,9 @@ import numpy as np
 import polars as pl
 from scipy import optimize
 
+from orchestration.assets.adapters.ground import station_places
+from orchestration.assets.adapters.samples import station_samples
 from orchestration.engine.build import Build
-from orchestration.geography import station_places
-from orchestration.samples import station_samples
 from python_models.arrays import FloatArray
 from python_models.energy.left_out import PERCENTILES
 from python_models.energy.quantile_model import QuantileModel, left_out_targets

@@ -10,8 +10,8 @@ from pydantic.fields import FieldInfo
 
 from orchestration.engine.graph import load_graph
 from orchestration.engine.step import GROUPS
-from orchestration.settings.loading import section_model
-from orchestration.settings.study import Study
+from orchestration.study.settings.loading import section_model
+from orchestration.study.settings.study import Study
 
 _GENERATED = "<!-- Written by `make docs` from {}. Edit those, not this page. -->"
 
@@ -81,7 +81,7 @@ def _tables() -> Iterator[str]:
 
 
 def pages() -> dict[str, str]:
-    study_file = [_STUDY_FILE, _GENERATED.format("orchestration/settings")]
+    study_file = [_STUDY_FILE, _GENERATED.format("orchestration/study/settings")]
     tables = [_TABLES, _GENERATED.format("the YAML files in sql")]
     return {
         "study-file.md": "\n".join([*study_file, *_settings(Study, "Top level", ""), ""]),

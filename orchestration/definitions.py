@@ -11,11 +11,11 @@ from orchestration.deployment.instance import running
 from orchestration.deployment.triggers import schedules, sensors
 from orchestration.engine.graph import load_graph
 from orchestration.engine.options import RunOptions
+from orchestration.engine.progress import Progress
 from orchestration.engine.run import Run, open_run
 from orchestration.engine.worker import gate_worker
-from orchestration.lock import take_turn
-from orchestration.progress import Progress
-from orchestration.project import open_project
+from orchestration.study.lock import take_turn
+from orchestration.study.project import open_project
 
 STUDY_VARIABLE = "WINDATLAS_STUDY"
 OUTPUT_VARIABLE = "WINDATLAS_OUTPUT"

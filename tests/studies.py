@@ -10,10 +10,10 @@ import numpy as np
 
 from orchestration.cli import main
 from orchestration.engine.options import RunOptions
+from orchestration.engine.progress import Progress
 from orchestration.engine.run import open_run
-from orchestration.lock import take_turn
-from orchestration.progress import Progress
-from orchestration.project import open_project
+from orchestration.study.lock import take_turn
+from orchestration.study.project import open_project
 
 SOURCE = '[[sources]]\npath = "wind/*.csv"\nstations = "stations.csv"\n'
 

@@ -10,7 +10,7 @@ import pytest
 
 from docs.generate import pages
 from orchestration.cli import build_parser
-from orchestration.settings.study import Study
+from orchestration.study.settings.study import Study
 from tests.studies import Atlas, days, windatlas
 
 ROOT = Path(__file__).parents[1]

@@ -12,7 +12,7 @@ def distribution_fits(build: Build) -> None:
     """Distributions fitted to each station's daily wind, scored by D and probability-plot R2."""
     import polars as pl
 
-    from orchestration.samples import station_samples
+    from orchestration.assets.adapters.samples import station_samples
     from python_models.series.distributions.catalogue import CATALOGUE, SHORT_LIST
     from python_models.series.distributions.screening import screen_heights
 

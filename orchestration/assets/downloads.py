@@ -13,7 +13,7 @@ def downloads(build: Build) -> None:
     if build.study.fetch is None or not build.study.fetch.on_run:
         return
 
-    from orchestration.downloading import fetch_study
+    from orchestration.assets.adapters.downloading import fetch_study
 
     # Every run asks the providers again, and then sees the files that came.
     build.depend_on("run:")

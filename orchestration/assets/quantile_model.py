@@ -19,8 +19,8 @@ def quantile_model(build: Build) -> None:
     import numpy as np
     import polars as pl
 
-    from orchestration.geography import station_places
-    from orchestration.samples import station_samples
+    from orchestration.assets.adapters.ground import station_places
+    from orchestration.assets.adapters.samples import station_samples
     from python_models.energy.quantile_model import (
         MIN_STATIONS,
         Importance,

@@ -12,7 +12,7 @@ def report(build: Build) -> None:
 
     The figures and main maps are also written as PNG files.
     """
-    from orchestration.geography import load_grid
+    from orchestration.assets.adapters.ground import load_grid
     from orchestration.version import VERSION
     from python_models.outputs.report.page import write_report
     from python_models.outputs.report.reduced_maps import read_maps

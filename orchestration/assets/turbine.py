@@ -15,7 +15,7 @@ def turbine(build: Build) -> None:
     import numpy as np
     import polars as pl
 
-    from orchestration.turbines import yield_model_for
+    from orchestration.assets.adapters.turbines import yield_model_for
     from python_models.energy.power_curve import Turbine
 
     factor = build.read("select coalesce(factor, 1) from power_correction").item()

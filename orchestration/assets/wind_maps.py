@@ -11,7 +11,7 @@ from orchestration.engine.step import step
 )
 def wind_maps(build: Build) -> None:
     """One GeoTIFF for each wind variable and height, clipped to the region."""
-    from orchestration.geography import write_maps
+    from orchestration.assets.adapters.ground import write_maps
     from python_models.maps.review import cross_check, map_notes
     from python_models.wind.model import WindModel
 
@@ -30,7 +30,7 @@ def wind_maps(build: Build) -> None:
 )
 def wpd_areas(build: Build) -> None:
     """The mapped area in each power class, and at or above each threshold of power density."""
-    from orchestration.geography import load_grid
+    from orchestration.assets.adapters.ground import load_grid
     from python_models.maps.areas import class_areas, threshold_areas
 
     folder = build.folder_of("wind_maps") / "maps"

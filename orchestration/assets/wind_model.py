@@ -18,7 +18,7 @@ def wind_model(build: Build) -> None:
     import numpy as np
     import polars as pl
 
-    from orchestration.wind_network import read_network
+    from orchestration.assets.adapters.network import read_network
     from python_models.interpolation.catalogue import Recipe
     from python_models.interpolation.layout import positions
     from python_models.physics.air_density import Atmosphere
@@ -69,7 +69,7 @@ def wind_model(build: Build) -> None:
 )
 def cross_validation(build: Build) -> Deferred:
     """Score every method and exposure on left-out stations and left-out blocks."""
-    from orchestration.wind_network import read_observed
+    from orchestration.assets.adapters.network import read_observed
     from python_models.wind.model import WindModel
     from python_models.wind.validation.diagnostics import macrowind_table
     from python_models.wind.validation.tables import cross_validate

@@ -26,7 +26,7 @@ def yield_validation(build: Build) -> None:
     """Each station's percentiles and yield, as both routes predict them without that station."""
     import polars as pl
 
-    from orchestration.samples import station_samples
+    from orchestration.assets.adapters.samples import station_samples
     from python_models.energy.left_out import PERCENTILES, left_out_predictions
     from python_models.energy.quantile_targets import WakebyField
     from python_models.series.distributions.goodness import goodness_of_fit
@@ -100,7 +100,7 @@ def yield_model(build: Build) -> None:
 )
 def yield_maps(build: Build) -> None:
     """Maps of annual yield, capacity factor and simple payback at the hub height."""
-    from orchestration.geography import write_maps
+    from orchestration.assets.adapters.ground import write_maps
     from python_models.energy.polynomial import EnergyPolynomial
     from python_models.energy.yield_field import YieldAtlas
     from python_models.wind.model import WindModel
@@ -149,7 +149,7 @@ def _warn_of_disagreement(build: Build, atlas: "YieldAtlas") -> None:
     """Compare the two winds on a lattice of cells."""
     import numpy as np
 
-    from orchestration.geography import load_terrain
+    from orchestration.assets.adapters.ground import load_terrain
 
     terrain = load_terrain(build)
     west, south, east, north = terrain.grid.boundary.bounds

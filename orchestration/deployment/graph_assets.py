@@ -6,10 +6,10 @@ from typing import Any
 import dagster as dg
 
 from orchestration.deployment.metadata import asset_spec, check_result, materialisation
+from orchestration.engine.failures import explain
 from orchestration.engine.graph import Graph
 from orchestration.engine.run import Run
 from orchestration.engine.step import GROUPS, Step
-from orchestration.failures import explain
 
 JOB_NAME = "update_atlas"
 RUN_RESOURCE = "atlas"

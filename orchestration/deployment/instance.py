@@ -8,7 +8,7 @@ from pathlib import Path
 import dagster as dg
 
 from orchestration.deployment.event_log import PooledEventLog
-from orchestration.output import Output
+from orchestration.study.output import Output
 
 _SETTINGS = """\
 telemetry:

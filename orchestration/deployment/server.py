@@ -13,8 +13,8 @@ import httpx
 from orchestration import definitions
 from orchestration.deployment.instance import open_instance
 from orchestration.engine.digests import stamp
-from orchestration.lock import take_turn
-from orchestration.project import Project
+from orchestration.study.lock import take_turn
+from orchestration.study.project import Project
 from python_models.errors import InputError
 
 HOST = "127.0.0.1"

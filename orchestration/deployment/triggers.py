@@ -9,7 +9,7 @@ from orchestration.deployment.graph_assets import JOB_NAME
 from orchestration.engine.digests import digest
 from orchestration.engine.inputs import input_stamps
 from orchestration.engine.last_run import is_up_to_date
-from orchestration.project import Project, open_project
+from orchestration.study.project import Project, open_project
 from python_models.errors import InputError
 
 LONGEST_SENSOR_INTERVAL_S = 30

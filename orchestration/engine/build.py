@@ -10,7 +10,7 @@ import duckdb
 from orchestration.engine.digests import digest
 from orchestration.engine.state import Note
 from orchestration.engine.step import Step
-from orchestration.settings.study import Study
+from orchestration.study.settings.study import Study
 from orchestration.warehouse.catalog import Table
 from orchestration.warehouse.connection import identifier, transaction
 from orchestration.warehouse.templates import SqlTemplate, tables_read

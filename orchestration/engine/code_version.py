@@ -12,7 +12,7 @@ _IMPORT = re.compile(
     r"^\s*from ((?:orchestration|python_models|expectations)[\w.]*) import (\([^)]*\)|.*)", re.M
 )
 # Running and publishing decide no result.
-_PLUMBING = ("orchestration.engine", "orchestration.settings")
+_PLUMBING = ("orchestration.engine", "orchestration.study.settings")
 
 
 def package_folder(package: str) -> Path:

@@ -9,11 +9,11 @@ from expectations.suite import Check, Outcome
 from orchestration.engine.build import QUERY_MISTAKES, Build
 from orchestration.engine.code_version import code_version
 from orchestration.engine.digests import digest
+from orchestration.engine.failures import GateError
 from orchestration.engine.graph import check_query
 from orchestration.engine.session import Session
 from orchestration.engine.step import Step
 from orchestration.engine.worker import gate_worker
-from orchestration.failures import GateError
 from orchestration.warehouse.connection import transaction
 from python_models.errors import InputError
 

@@ -14,7 +14,7 @@ from orchestration import assets
 from orchestration.engine.code_version import package_folder
 from orchestration.engine.sql_step import sql_step
 from orchestration.engine.step import Step
-from orchestration.project import Project
+from orchestration.study.project import Project
 from orchestration.warehouse.catalog import Table, packaged_tables, read_tables, read_yaml
 from orchestration.warehouse.templates import SqlTemplate
 from python_models.errors import InputError

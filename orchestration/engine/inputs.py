@@ -9,9 +9,9 @@ from pydantic import BaseModel
 
 from orchestration.engine.code_version import installation_version
 from orchestration.engine.digests import FileDigests, digest, stamp
-from orchestration.progress import Progress
-from orchestration.project import Project
-from orchestration.settings.base import Files
+from orchestration.engine.progress import Progress
+from orchestration.study.project import Project
+from orchestration.study.settings.base import Files
 from python_models.sources.reading import companion_files
 
 # GDAL reads these beside a raster or a shapefile.

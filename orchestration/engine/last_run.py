@@ -4,12 +4,12 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
-from orchestration.atomic import read_json, write_json
+from orchestration.engine.failures import explain
 from orchestration.engine.inputs import Inputs
-from orchestration.failures import explain
-from orchestration.output import Output
-from orchestration.project import Project
 from orchestration.releases.store import find_published
+from orchestration.study.atomic import read_json, write_json
+from orchestration.study.output import Output
+from orchestration.study.project import Project
 
 
 def _path(output: Output) -> Path:

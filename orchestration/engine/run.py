@@ -6,17 +6,17 @@ from contextlib import closing, contextmanager, suppress
 from dataclasses import dataclass, field
 
 from expectations.suite import Outcome
+from orchestration.assets.adapters.ground import check_region
 from orchestration.engine.gates import Gates
 from orchestration.engine.inputs import wait_until_settled
 from orchestration.engine.last_run import record_run
 from orchestration.engine.options import RunOptions
+from orchestration.engine.progress import Progress
 from orchestration.engine.session import Session
 from orchestration.engine.state import AssetState
 from orchestration.engine.step import Step
-from orchestration.geography import check_region
-from orchestration.progress import Progress
-from orchestration.project import Project
 from orchestration.releases.store import clear_drafts
+from orchestration.study.project import Project
 
 
 @dataclass

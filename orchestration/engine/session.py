@@ -12,12 +12,12 @@ from orchestration.engine.digests import digest
 from orchestration.engine.graph import load_graph
 from orchestration.engine.inputs import Inputs
 from orchestration.engine.options import RunOptions
+from orchestration.engine.progress import Progress
 from orchestration.engine.state import AssetState, Note, StateStore
 from orchestration.engine.step import GROUPS, Deferred, LeftOut, Step
 from orchestration.engine.worker import spare_worker
-from orchestration.progress import Progress
-from orchestration.project import Project
 from orchestration.releases.store import find_published, latest_release
+from orchestration.study.project import Project
 from orchestration.warehouse.connection import identifier, open_working
 from orchestration.warehouse.variables import sql_variables
 from python_models.errors import InputError

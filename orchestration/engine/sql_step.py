@@ -7,7 +7,7 @@ from pathlib import Path
 from orchestration.engine.build import QUERY_MISTAKES, Build
 from orchestration.engine.digests import digest
 from orchestration.engine.step import Step
-from orchestration.settings.loading import read_text
+from orchestration.study.settings.loading import read_text
 from orchestration.warehouse.catalog import Table
 from orchestration.warehouse.connection import transaction
 from orchestration.warehouse.templates import SqlTemplate, macro_text

@@ -10,8 +10,8 @@ import duckdb
 
 from orchestration.ingestion.ledger import Ledger
 from orchestration.ingestion.listing import ListedFile
-from orchestration.output import Output
 from orchestration.releases.store import is_rolled_back, last_published_file_id, latest_release
+from orchestration.study.output import Output
 from orchestration.warehouse.catalog import Table
 from orchestration.warehouse.connection import attached, transaction
 

@@ -7,7 +7,7 @@ from pathlib import Path
 from orchestration.engine.code_version import code_version
 from orchestration.engine.digests import FileDigests, digest
 from orchestration.engine.inputs import shown_path
-from orchestration.settings.sources import Source
+from orchestration.study.settings.sources import Source
 from python_models.sources.reading import companion_files, holds_observations
 
 

@@ -6,11 +6,9 @@ from datetime import UTC, datetime
 from importlib.metadata import version
 from typing import Any
 
-from orchestration.atomic import write_json
 from orchestration.engine.build import Build
 from orchestration.engine.code_version import installation_version
 from orchestration.engine.session import Session
-from orchestration.output import MANIFEST_FILE, WAREHOUSE_FILE
 from orchestration.releases.headlines import headlines
 from orchestration.releases.store import (
     latest_release,
@@ -18,6 +16,8 @@ from orchestration.releases.store import (
     publishing,
     retire_old_releases,
 )
+from orchestration.study.atomic import write_json
+from orchestration.study.output import MANIFEST_FILE, WAREHOUSE_FILE
 from orchestration.version import FORMAT_VERSION, VERSION
 from python_models.errors import InputError
 from python_models.wording import first_few

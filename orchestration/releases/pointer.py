@@ -4,8 +4,8 @@ import os
 import sys
 from pathlib import Path
 
-from orchestration.atomic import flush_to_disk
-from orchestration.output import Output
+from orchestration.study.atomic import flush_to_disk
+from orchestration.study.output import Output
 
 
 def _is_plain_folder(path: Path) -> bool:

@@ -7,10 +7,10 @@ from contextlib import contextmanager, suppress
 from datetime import datetime
 from pathlib import Path
 
-from orchestration.atomic import flush_to_disk, read_json, write_json
-from orchestration.output import MANIFEST_FILE, Output
-from orchestration.releases.manifest import Release, read_release
 from orchestration.releases.pointer import point_latest_at
+from orchestration.study.atomic import flush_to_disk, read_json, write_json
+from orchestration.study.output import MANIFEST_FILE, Output
+from orchestration.warehouse.manifest import Release, read_release
 from python_models.errors import InputError
 
 _RELEASE_ID = re.compile(r"(\d+)-\d{8}T\d{6}Z")

@@ -7,10 +7,10 @@ from pathlib import Path
 
 import duckdb
 
-from orchestration.output import WAREHOUSE_FILE, Output
-from orchestration.releases.manifest import check_format
 from orchestration.releases.store import all_releases, latest_release
+from orchestration.study.output import WAREHOUSE_FILE, Output
 from orchestration.version import FORMAT_VERSION
+from orchestration.warehouse.manifest import check_format
 from python_models.errors import InputError
 
 # An extension would be downloaded at run time.

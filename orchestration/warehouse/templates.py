@@ -11,7 +11,7 @@ import jinja2
 from jinja2 import nodes
 
 from orchestration.engine.code_version import package_folder
-from orchestration.settings.loading import read_text
+from orchestration.study.settings.loading import read_text
 from orchestration.warehouse.catalog import source_key
 from python_models.errors import InputError
 

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from orchestration.settings.study import Study
+from orchestration.study.settings.study import Study
 
 
 def sql_variables(study: Study) -> dict[str, Any]:

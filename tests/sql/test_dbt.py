@@ -12,8 +12,8 @@ from polars.testing import assert_frame_equal
 
 from orchestration.engine.code_version import package_folder
 from orchestration.engine.graph import load_graph
-from orchestration.project import open_project
-from orchestration.settings.study import Study
+from orchestration.study.project import open_project
+from orchestration.study.settings.study import Study
 from orchestration.warehouse.catalog import read_yaml
 from orchestration.warehouse.variables import sql_variables
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from orchestration import samples
+from orchestration.assets.adapters import samples
 from python_models.series.distributions.wakeby import Wakeby
 from tests.studies import Atlas, days, failures_after, simulated_year
 

@@ -8,7 +8,7 @@ import pytest
 from scipy import integrate, stats
 from scipy.interpolate import PchipInterpolator, RegularGridInterpolator
 
-from orchestration.settings.turbine import Turbine
+from orchestration.study.settings.turbine import Turbine
 from python_models.errors import InputError
 from tests.studies import Atlas, failures_after, simulated_year
 

@@ -4,8 +4,8 @@ import rasterio
 import shapely
 from affine import Affine
 
-from orchestration.geography import check_region
-from orchestration.project import open_project
+from orchestration.assets.adapters.ground import check_region
+from orchestration.study.project import open_project
 from python_models.errors import InputError
 from tests.landscapes import write_geojson, write_raster
 from tests.studies import Atlas, failures_after, simulated_year

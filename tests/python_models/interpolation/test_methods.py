@@ -9,7 +9,7 @@ from scipy.interpolate import griddata
 from scipy.spatial.distance import cdist
 from scipy.special import exp1
 
-from orchestration.settings.interpolation import Interpolation, Method
+from orchestration.study.settings.interpolation import Interpolation, Method
 from python_models.errors import InputError
 from python_models.interpolation.blend import Blend, Choice
 from python_models.interpolation.catalogue import AUTO, METHODS, Recipe, build, build_blend

@@ -4,7 +4,7 @@ import pytest
 import rasterio
 import rasterio.warp
 
-from orchestration.project import open_project
+from orchestration.study.project import open_project
 from python_models.errors import InputError
 from python_models.simulation import island, network
 from python_models.simulation.demo import EXAMPLES, write_demo

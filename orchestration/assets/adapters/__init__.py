@@ -1,0 +1,1 @@
+"""From the study and the warehouse to the arguments of a model."""

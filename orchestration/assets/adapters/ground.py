@@ -1,0 +1,144 @@
+"""A study's grid, terrain and maps, for the assets and commands that need them."""
+
+import shutil
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass, replace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import polars as pl
+
+from orchestration.engine.digests import digest
+from orchestration.study.settings.ground import Region
+from orchestration.study.settings.study import Study
+from python_models.ground.boundary import read_boundary
+from python_models.ground.grid import Grid
+from python_models.ground.projection import metric_crs
+from python_models.ground.region import grid_for_boundary
+from python_models.ground.terrain.opening import open_rasters
+from python_models.ground.terrain.roughness_tables import (
+    PACKAGED_TABLES,
+    packaged_table,
+    read_roughness_table,
+)
+from python_models.ground.terrain.surface import Terrain
+from python_models.ground.terrain.wind_splines import fit_splines
+from python_models.maps.layers import Layer
+from python_models.maps.tiles import Predict
+from python_models.maps.writer import MapWriter
+from python_models.places import Places
+
+if TYPE_CHECKING:
+    from orchestration.engine.build import Build
+
+_PERCENTILE_COLUMNS = ("p01_ms", "p30_ms", "p50_ms", "p75_ms", "p99_ms")
+
+
+@dataclass(frozen=True)
+class StationPlaces:
+    """The included stations in the order of their ids: as surveyed, and as their map cells."""
+
+    station_ids: list[str]
+    site: Places
+    cell: Places
+
+
+def boundary_grid(region: Region) -> Grid | None:
+    """The grid, if a boundary sets it without the stations."""
+    if region.boundary is None:
+        return None
+    boundary = read_boundary(region.boundary.all("region.boundary"))
+    return grid_for_boundary(boundary, region.crs, region.resolution_m)
+
+
+def check_region(study: Study) -> None:
+    """Refuse a bad CRS, a bad boundary or too many cells, before any work is done."""
+    if study.region.crs is not None:
+        metric_crs(study.region.crs)
+    boundary_grid(study.region)
+
+
+def load_grid(build: "Build") -> Grid:
+    return Grid.from_json(build.read("select definition from region_grid").item())
+
+
+def open_terrain(
+    study: Study,
+    grid: Grid,
+    cache_folder: Path | None = None,
+    upper_air: pl.DataFrame | None = None,
+) -> Terrain:
+    """The study's terrain. `upper_air` is the table `upper_air_percentiles`."""
+    settings = study.terrain
+    table = None
+    if named := settings.roughness_table:
+        if named.pattern.lower() in PACKAGED_TABLES:
+            table = packaged_table(named.pattern.lower())
+        else:
+            table = read_roughness_table(named.one("terrain.roughness_table"))
+    elevation, roughness, land_cover = (
+        files.all(f"terrain.{key}") if (files := getattr(settings, key)) else []
+        for key in ("elevation", "roughness", "land_cover")
+    )
+    cache = cache_folder / "terrain" if cache_folder else None
+    terrain = open_rasters(grid, elevation, roughness, land_cover, table, cache)
+    if upper_air is None or (nodes := upper_air.drop_nulls()).is_empty():
+        return terrain
+    splines = fit_splines(
+        nodes["latitude"].to_numpy(),
+        nodes["longitude"].to_numpy(),
+        {f"upper_air_{column}": nodes[column].to_numpy() for column in _PERCENTILE_COLUMNS},
+    )
+    return replace(terrain, splines=splines)
+
+
+def load_terrain(build: "Build") -> Terrain:
+    """The terrain for an asset; what is cached of other rasters or grids is deleted."""
+    upper_air = build.read("select * from upper_air_percentiles")
+    terrain = open_terrain(build.study, load_grid(build), build.cache, upper_air)
+    in_use = {pyramid.key for pyramid in terrain.pyramids.values()}
+    for folder in build.cache.glob("terrain/*"):
+        if folder.name not in in_use:
+            shutil.rmtree(folder, ignore_errors=True)
+    return terrain
+
+
+def station_places(build: "Build") -> StationPlaces:
+    """A predictor that no raster backs, such as a surveyed roughness, is in `site` only."""
+    grid = load_grid(build)
+    stations = build.read(
+        "select station_id, easting_m, northing_m from station_terrain order by station_id"
+    )
+    predictors = build.read("select * from station_predictors order by predictor, station_id")
+    by_name = predictors.partition_by("predictor", as_dict=True)
+    site = {name: rows["site_value"].to_numpy(writable=True) for (name,), rows in by_name.items()}
+    cell = {
+        name: rows["cell_value"].to_numpy(writable=True)
+        for (name,), rows in by_name.items()
+        if rows["is_mapped"][0]
+    }
+    position = stations["easting_m"].to_numpy(), stations["northing_m"].to_numpy()
+    centre = grid.cell_centres(*position)
+    return StationPlaces(
+        stations["station_id"].to_list(),
+        site=Places(*position, grid.unproject(*position)[0], site),
+        cell=Places(*centre, grid.unproject(*centre)[0], cell),
+    )
+
+
+def write_maps(
+    build: "Build", predict: Predict, predictor_names: Sequence[str], layers: Sequence[Layer]
+) -> pl.DataFrame:
+    """Write the asset's GeoTIFFs, and return a row for each, as in the table `map_layers`."""
+    terrain = load_terrain(build)
+    writer = MapWriter(
+        terrain,
+        folder=build.folder / "maps",
+        tile_folder=build.cache / "tiles" / build.step.name,
+        version=digest(build.trace),
+        scheduler=build.options.scheduler,
+        is_simulated=build.study.is_simulated,
+        progress=build.progress,
+    )
+    summaries = writer.write(predict, predictor_names, layers)
+    return pl.DataFrame([asdict(summary) for summary in summaries]).sort("name")

@@ -1,0 +1,57 @@
+"""Write the published tables, stations or maps in another format, into <output>/exports."""
+
+import argparse
+import sys
+
+from orchestration.cli.arguments import add_study_arguments
+from python_models.errors import InputError
+
+_TABLE_FORMATS = ("csv", "parquet", "xlsx")
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_study_arguments(parser)
+    parser.add_argument(
+        "--format",
+        required=True,
+        type=str.lower,
+        choices=[*_TABLE_FORMATS, "geojson", "gpkg", "netcdf"],
+        help="csv, parquet, xlsx: tables; geojson, gpkg: stations and power classes; netcdf: maps",
+    )
+    parser.add_argument(
+        "--table",
+        metavar="NAME",
+        action="append",
+        default=[],
+        help="only this table; may be repeated (default: every table with rows)",
+    )
+
+
+def main(arguments: argparse.Namespace) -> int:
+    from orchestration.releases.store import require_latest
+    from orchestration.study.project import find_output
+    from orchestration.warehouse.connection import open_published
+    from python_models.outputs.export.destination import Destination
+    from python_models.outputs.export.formats import export
+    from python_models.outputs.report.provenance import SIMULATED, data_credits, power_basis
+
+    if arguments.table and arguments.format not in _TABLE_FORMATS:
+        raise InputError("--table goes with --format csv, parquet or xlsx. Leave it out.")
+    output = find_output(arguments.study, arguments.output)
+    release = require_latest(output)
+    is_simulated = release.manifest["is_simulated"]
+    with open_published(release.folder) as connection:
+        about = [
+            *([SIMULATED] if is_simulated else []),
+            f"Exported from windatlas release {release.id}.",
+            power_basis(lambda query: connection.sql(query).pl()).full,
+            *data_credits(lambda query: connection.sql(query).pl()),
+        ]
+        # A folder per release, so that files of different releases never lie mixed.
+        folder = output.root / "exports" / release.id
+        destination = Destination(folder, release.manifest["name"], is_simulated, about)
+        export(arguments.format, connection, release.folder / "maps", arguments.table, destination)
+    for warning in destination.warnings:
+        print(f"warning: {warning}", file=sys.stderr)
+    print(*destination.written, sep="\n")
+    return 0

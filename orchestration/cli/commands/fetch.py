@@ -1,0 +1,47 @@
+"""Download or refresh the study's provider files and terrain."""
+
+import argparse
+import sys
+
+from orchestration.cli.arguments import add_study_arguments
+from python_models.errors import InputError
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_study_arguments(parser)
+
+
+def main(arguments: argparse.Namespace) -> int:
+    from orchestration.assets.adapters.downloading import fetch_study
+    from orchestration.engine.progress import Progress
+    from orchestration.study.lock import take_turn
+    from orchestration.study.project import open_project
+
+    project, progress = open_project(arguments.study, arguments.output), Progress()
+
+    def report(label: str, done: int, total: int) -> None:
+        progress.enter(label, label)
+        if done:
+            progress.advance(label, done, total)
+
+    with take_turn(project.output):
+        outcomes = fetch_study(project.study, project.output.downloads, report)
+
+    failures = []
+    for outcome in outcomes:
+        for line in outcome.warnings():
+            print(f"warning: {line}", file=sys.stderr)
+        failures += outcome.failures()
+    for outcome in outcomes:
+        counts = f"{outcome.downloaded:,} downloaded, {outcome.unchanged:,} unchanged"
+        for word, lines in (("absent", outcome.absent), ("failed", outcome.failed)):
+            counts += f", {len(lines):,} {word}" if lines else ""
+        print(f"{outcome.subject}: {counts}")
+    if failures:
+        raise InputError(
+            "the download is incomplete.\n  "
+            + "\n  ".join(failures)
+            + "\nWhat arrived is kept. Check the connection and [fetch], then fetch again."
+        )
+    print(f"The files are in {project.output.downloads}")
+    return 0

@@ -1,0 +1,37 @@
+"""Query the published warehouse."""
+
+import argparse
+
+from orchestration.cli.arguments import add_study_arguments
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_study_arguments(parser)
+    parser.add_argument("sql", metavar="SQL", help="a DuckDB query")
+    parser.add_argument("--format", choices=["table", "csv", "json"], default="table")
+
+
+def main(arguments: argparse.Namespace) -> int:
+    import sys
+
+    import duckdb
+
+    from orchestration.cli.printing import PRINTERS
+    from orchestration.releases.store import require_latest
+    from orchestration.study.project import find_output
+    from orchestration.warehouse.connection import open_published
+    from python_models.errors import InputError
+
+    release = require_latest(find_output(arguments.study, arguments.output))
+    if release.manifest["is_simulated"]:
+        print("These data are simulated.", file=sys.stderr)
+    with open_published(release.folder) as connection:
+        try:
+            result = connection.sql(arguments.sql)
+            if result is not None:
+                PRINTERS[arguments.format](result)
+        except duckdb.Error as error:
+            raise InputError(
+                f"{error}\nThe warehouse is read-only; `show tables` lists it."
+            ) from None
+    return 0

@@ -1,0 +1,88 @@
+"""Assess a site from the published atlas, and write or check its time series."""
+
+import argparse
+import math
+from collections.abc import Callable
+from pathlib import Path
+
+from orchestration.cli.arguments import add_study_arguments
+
+
+def _number(least: float, most: float, hint: str = "") -> Callable[[str], float]:
+    def parse(text: str) -> float:
+        try:
+            value = float(text)
+        except ValueError:
+            value = math.nan
+        if not least <= value <= most:
+            raise argparse.ArgumentTypeError(
+                f'"{text}" is not a number from {least:g} to {most:g} with a decimal point{hint}'
+            )
+        return value
+
+    return parse
+
+
+def _path(text: str) -> Path:
+    return Path(text).expanduser()
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_study_arguments(parser)
+    parser.add_argument("--format", choices=["table", "csv", "json"], default="table")
+
+    add = parser.add_argument_group("where").add_argument
+    add("--lat", type=_number(-90, 90, "; are --lat and --lon swapped?"), help="degrees north")
+    add("--lon", type=_number(-180, 360), help="degrees east; west is negative")
+    add("--sites", type=_path, metavar="FILE", help="a table of positions instead")
+    add("--height", type=_number(2, 300), metavar="M", help="default: the study's hub, else 50")
+    add(
+        "--elevation",
+        type=_number(-500, 9000),
+        metavar="M",
+        help="as surveyed; default: the cell's",
+    )
+    add(
+        "--roughness",
+        type=_number(0.0001, 10),
+        metavar="M",
+        help="as surveyed; default: the cell's",
+    )
+
+    add = parser.add_argument_group("another turbine than the study's, at --height").add_argument
+    add("--turbine", metavar="NAME|FILE", help="one of `windatlas turbines`, or a power curve")
+    add("--cost", type=_number(0.01, 1e15), help="installed cost, for payback")
+    add("--price-per-kwh", type=_number(0, 1e9), metavar="PRICE")
+    add("--upkeep-per-year", type=_number(0, 1e15), metavar="COST")
+
+    add = parser.add_argument_group("time series").add_argument
+    add("--series", type=_path, metavar="FILE", help="write the series as CSV")
+    add("--step", choices=["daily", "hourly"], help="default: daily; for --tab, hourly if possible")
+    add("--method", choices=["scaled", "idw", "tin"], help="default: scaled, to the atlas's mean")
+    add("--tab", type=_path, metavar="FILE", help="write the wind climate for WAsP")
+    add("--validate", type=_path, metavar="FILE", help="score every method against a mast")
+    add(
+        "--read",
+        action="append",
+        default=[],
+        metavar="KEY=VALUE",
+        help="how to read the mast's file: a setting of [[sources]], such as unit=knots",
+    )
+
+
+def main(arguments: argparse.Namespace) -> int:
+    from orchestration.cli.site.answer import answer
+    from orchestration.cli.site.printing import PRINTERS
+    from orchestration.cli.site.published import Published
+    from orchestration.cli.site.question import read_question
+    from orchestration.releases.store import require_latest
+    from orchestration.study.project import find_output, find_study_file
+    from orchestration.warehouse.connection import open_published
+
+    question = read_question(arguments)
+    output = find_output(arguments.study, arguments.output)
+    release = require_latest(output)
+    with open_published(release.folder) as connection:
+        atlas = Published(release, connection, find_study_file(arguments.study), output)
+        PRINTERS[arguments.format](answer(atlas, question))
+    return 0

@@ -1,0 +1,21 @@
+"""Start Dagster's UI and daemon, on loopback."""
+
+import argparse
+
+from orchestration.cli.arguments import add_study_arguments
+from orchestration.engine.failures import ExitStatus
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_study_arguments(parser)
+    parser.add_argument("--port", type=int, default=3000, help="default: 3000")
+
+
+def main(arguments: argparse.Namespace) -> int:
+    from orchestration.study.project import open_project
+
+    project = open_project(arguments.study, arguments.output)
+
+    from orchestration.deployment.server import serve
+
+    return ExitStatus.DONE if serve(project, arguments.port) else ExitStatus.BROKEN

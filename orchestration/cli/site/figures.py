@@ -1,0 +1,150 @@
+"""The figures of sites, with what a reader must know about them."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import polars as pl
+
+from orchestration.cli.site.published import Published
+from python_models.energy.yield_field import YieldAtlas
+from python_models.ground.grid import Grid
+from python_models.places import ELEVATION
+from python_models.site.assessment import (
+    NEAREST_STATIONS,
+    does_follow_roughness,
+    site_places,
+    wind_figures,
+    with_distance,
+    yield_figures,
+)
+from python_models.site.sites import Site, km_outside
+from python_models.wind.model import WindModel
+
+_SPEED_MISMATCH = 0.1
+
+
+def assess(
+    atlas: Published,
+    grid: Grid,
+    wind: WindModel,
+    turbine: YieldAtlas | None,
+    sites: Sequence[Site],
+    height_m: float,
+) -> list[dict[str, Any]]:
+    """A record per site, as the JSON output has it."""
+    names = [*wind.predictor_names, *(turbine.predictor_names if turbine else ())]
+    places = site_places(sites, atlas.terrain(grid), names)
+    figures = wind_figures(wind, places, height_m)
+    speed_ratios = [1.0] * len(sites)
+    if turbine:
+        figures = figures.hstack(yield_figures(turbine, places))
+        speed_ratios = turbine.speed_ratio(places).tolist()
+    follows = does_follow_roughness(wind, places, height_m).tolist()
+    stations = _included_stations(atlas)
+    return [
+        identity(site, height_m)
+        | row
+        | {
+            "nearest_stations": with_distance(stations, site).head(NEAREST_STATIONS).to_dicts(),
+            "warnings": _warnings(site, row, grid, turbine, speed_ratios[at], follows[at]),
+        }
+        for at, (site, row) in enumerate(zip(sites, figures.to_dicts(), strict=True))
+    ]
+
+
+def identity(site: Site, height_m: float) -> dict[str, Any]:
+    return {
+        "site_id": site.site_id,
+        "latitude": site.latitude,
+        "longitude": site.longitude,
+        "height_m": height_m,
+        "is_surveyed": site.is_surveyed,
+    }
+
+
+def caveats(atlas: Published, wind: WindModel, height_m: float) -> list[str]:
+    """What holds for every site of this atlas."""
+    factor = atlas.read("select factor from power_correction").item()
+    notes = []
+    if wind.is_rayleigh_assumed:
+        notes.append("The stations have mean speeds only, so a Rayleigh distribution is assumed.")
+    elif factor == 1:
+        notes.append(
+            "Power and yield come from daily means, which understate power, often by 20% or more. "
+            "See [power] daily_mean_correction."
+        )
+    else:
+        notes.append(
+            f"Power and yield come from daily means, corrected by a factor of {factor:.3g}."
+        )
+    if (elevation_m := wind.design.network.assumed.get(ELEVATION)) is not None:
+        notes.append(
+            "The study has no elevation raster, so its speeds ignore hills and valleys. Air "
+            f"density is that over ground at {elevation_m:.0f} m, unless a site gives its own."
+        )
+    sensor_m = atlas.read(
+        "select median(sensor_height_m) from stations join station_coverage using (station_id) "
+        "where is_included"
+    ).item()
+    if sensor_m and height_m > 1.5 * sensor_m:
+        notes.append(
+            f"The wind at {height_m:g} m is extrapolated from sensors at about {sensor_m:.0f} m. "
+            "The interval's allowance for that step is assumed, not measured."
+        )
+    if atlas.is_from_other_code:
+        notes.append(
+            "windatlas has changed since this release, so these figures may differ from its maps. "
+            "`windatlas run` brings it up to date."
+        )
+    return [*notes, "An atlas is no substitute for a mast: measure before you invest."]
+
+
+def _included_stations(atlas: Published) -> pl.DataFrame:
+    return atlas.read(
+        """
+        select station_id, name, latitude, longitude, elevation_m,
+            coalesce(days.mean_ms, means.mean_ms) as mean_speed_10m_ms
+        from stations
+        join station_coverage using (station_id)
+        left join (
+            select station_id, avg(speed_10m_ms) as mean_ms from analysis_wind group by station_id
+        ) as days using (station_id)
+        left join (
+            select station_id, mean_ms from station_statistics where height_m = 10
+        ) as means using (station_id)
+        where is_included
+        """
+    )
+
+
+def _warnings(
+    site: Site,
+    row: dict[str, Any],
+    grid: Grid,
+    turbine: YieldAtlas | None,
+    speed_ratio: float,
+    follows_roughness: bool,
+) -> list[str]:
+    if row["mean_speed_ms"] is None:
+        return [
+            "The atlas has no value here: its terrain rasters have no data in this cell, or its "
+            "method has no answer this far out. At a raster's edge, give the site's elevation."
+        ]
+    warnings = []
+    if away_km := km_outside(grid, site.latitude, site.longitude):
+        warnings.append(f"The site lies {away_km:.1f} km outside the mapped region.")
+    if row["extrapolation"] > 1:
+        warnings.append(
+            f"Extrapolation ({row['extrapolation']:.2f}, above 1): the site is farther out, or its "
+            "terrain more extreme, than the stations cover. The error may exceed the interval."
+        )
+    if site.roughness_m is not None and not follows_roughness:
+        warnings.append("The site's roughness is not used: this atlas's speeds do not rest on it.")
+    if turbine and row["yield_mwh"] is None:
+        warnings.append("The turbine's model has no yield for this wind or terrain.")
+    if abs(speed_ratio - 1) > _SPEED_MISMATCH:
+        warnings.append(
+            f"The yield rests on boosted distributions whose mean speed is {speed_ratio:.2f} times "
+            "that of the wind maps here."
+        )
+    return warnings

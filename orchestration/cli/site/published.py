@@ -1,0 +1,89 @@
+"""A release's fitted models, together with the terrain that they were fitted on."""
+
+from dataclasses import dataclass
+from fnmatch import fnmatch
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import duckdb
+import polars as pl
+
+from orchestration.assets.adapters.ground import open_terrain
+from orchestration.engine.code_version import installation_version
+from orchestration.engine.digests import FileDigests
+from orchestration.engine.inputs import shown_path
+from orchestration.study.output import Output
+from orchestration.study.settings import ground as geography
+from orchestration.study.settings.base import DOWNLOADS_PREFIX, Files
+from orchestration.study.settings.study import Study
+from orchestration.warehouse.manifest import Release
+from python_models.errors import InputError
+from python_models.ground.grid import Grid
+from python_models.ground.terrain.surface import Terrain
+from python_models.wind.model import WindModel
+from python_models.wording import first_few
+
+
+@dataclass(frozen=True)
+class Published:
+    """Settings are the release's own: later edits of the study file change no answer."""
+
+    release: Release
+    connection: duckdb.DuckDBPyConnection
+    study_file: Path
+    output: Output
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        return self.release.manifest["settings"]
+
+    @property
+    def is_from_other_code(self) -> bool:
+        return bool(self.release.manifest["code_version"] != installation_version())
+
+    def read(self, query: str, parameters: Any = None) -> pl.DataFrame:
+        return self.connection.sql(query, params=parameters).pl()
+
+    def definition(self, table: str) -> str | None:
+        """The model stored in a one-row table; None if its stage was left out."""
+        return self.read(f"select max(definition) from {table}").item()
+
+    @cached_property
+    def grid(self) -> Grid | None:
+        text = self.definition("region_grid")
+        return Grid.from_json(text) if text else None
+
+    @cached_property
+    def wind(self) -> WindModel | None:
+        text = self.definition("wind_model")
+        try:
+            return WindModel.from_json(text) if text else None
+        except (TypeError, KeyError, ValueError) as error:
+            if not self.is_from_other_code:
+                raise
+            raise InputError(
+                f"the wind model of release {self.release.id} was stored by another version of "
+                "windatlas. Run `windatlas run` to publish it again."
+            ) from error
+
+    def terrain(self, grid: Grid) -> Terrain:
+        """The rasters are not part of a release, so they are checked against its manifest."""
+        context = {"folder": self.study_file.parent, "output": self.output}
+        section = geography.Terrain.model_validate(self.settings["terrain"], context=context)
+        named = [files for _, files in section if isinstance(files, Files)]
+        if changed := [name for files in named for name in self._changed(files)]:
+            raise InputError(
+                f"the terrain has changed since release {self.release.id}: {first_few(changed)}. "
+                "Run `windatlas run`, so that sites and maps rest on the same ground."
+            )
+        study = Study.model_construct(sources=(), terrain=section)
+        return open_terrain(study, grid, upper_air=self.read("from upper_air_percentiles"))
+
+    def _changed(self, files: Files) -> list[str]:
+        published = self.release.manifest["inputs"]
+        digests = FileDigests(self.output.work / "file_digests.json")
+        now = {shown_path(path, files.folder): digests.of(path) for path in files.matches()}
+        pattern = files.pattern.removeprefix(DOWNLOADS_PREFIX)
+        gone = [n for n in published if fnmatch(n, pattern) and not (files.folder / n).exists()]
+        return [name for name, checksum in now.items() if published.get(name) != checksum] + gone

@@ -1,0 +1,126 @@
+"""The stations' series around a site, from the published warehouse."""
+
+from collections.abc import Collection
+
+import numpy as np
+import polars as pl
+from pyproj import Geod
+
+from orchestration.cli.site.published import Published
+from python_models.arrays import FloatArray
+from python_models.site.series import Readings
+from python_models.site.sites import Site
+from python_models.site.weights import enclosing_triangle
+
+MAX_STATIONS = 100
+TABLES = {"daily": "analysis_wind", "hourly": "hourly_wind"}
+
+# A profile fitted on a few days, or above a jet, is not to be carried to 1000 m unchecked.
+_FITTED = """
+    select station_id, least(greatest(exponent, 0), 0.6) as exponent
+    from station_shear where exponent is not null
+"""
+_DAILY = f"""
+    select
+        list_position($stations, days.station_id) - 1 as station,
+        days.date as time,
+        days.speed_ms,
+        days.sensor_height_m,
+        if($height_m > 10, days.shear_exponent, $exponent) as atlas_exponent,
+        coalesce(fitted.exponent, atlas_exponent) as exponent,
+        days.speed_ms * pow($height_m / days.sensor_height_m, atlas_exponent) as lifted_ms,
+        lifted_ms / avg(lifted_ms) over (partition by days.station_id) as relative_speed,
+        measured.direction_deg
+    from analysis_wind as days
+    left join ({_FITTED}) as fitted on days.station_id = fitted.station_id
+    left join daily_wind as measured
+        on days.station_id = measured.station_id and days.date = measured.date
+    where days.station_id in (select unnest($stations))
+"""
+_HOURLY = f"""
+    with hours as (
+        select
+            station_id,
+            time_utc,
+            arg_min(speed_ms, (abs(ln(sensor_height_m / $height_m)), sensor_height_m)) as speed_ms,
+            arg_min(sensor_height_m, (abs(ln(sensor_height_m / $height_m)), sensor_height_m))
+                as level_m,
+            arg_min(direction_deg, (abs(ln(sensor_height_m / $height_m)), sensor_height_m))
+                as direction_deg,
+            -- The level that the station's days, and so its long-term mean, come from.
+            arg_min(
+                speed_ms * pow(10 / sensor_height_m, $exponent),
+                (abs(ln(sensor_height_m / 10)), sensor_height_m)
+            ) as speed_10m_ms
+        from hourly_wind
+        where station_id in (select unnest($stations))
+        group by station_id, time_utc
+    ),
+
+    long_term as (
+        select station_id, avg(speed_10m_ms) as mean_ms
+        from daily_wind
+        where station_id in (select station_id from station_coverage where is_included)
+        group by station_id
+    )
+
+    select
+        list_position($stations, hours.station_id) - 1 as station,
+        hours.time_utc as time,
+        hours.speed_ms,
+        hours.level_m as sensor_height_m,
+        coalesce(fitted.exponent, $exponent) as exponent,
+        -- The chosen level's own ups and downs, in a record as windy as it was near 10 m.
+        hours.speed_ms / avg(hours.speed_ms) over same_level
+            * avg(hours.speed_10m_ms) over same_level / long_term.mean_ms as relative_speed,
+        hours.direction_deg
+    from hours
+    left join ({_FITTED}) as fitted on hours.station_id = fitted.station_id
+    left join long_term on hours.station_id = long_term.station_id
+    window same_level as (partition by hours.station_id, hours.level_m)
+"""
+_QUERIES = {"daily": _DAILY, "hourly": _HOURLY}
+
+
+def reporting_stations(atlas: Published, step: str) -> pl.DataFrame:
+    """Days come from included stations. Hours also come from short campaigns, which never are."""
+    return atlas.read(
+        f"""
+        select station_id, latitude, longitude from stations
+        where latitude is not null
+            and station_id in (select station_id from {TABLES[step]})
+            and station_id not in (select station_id from excluded_stations)
+        order by station_id
+        """
+    )
+
+
+def read_readings(
+    atlas: Published, site: Site, step: str, height_m: float, without: Collection[str] = ()
+) -> Readings | None:
+    """The readings of the nearest stations; None if no station reports at this step."""
+    stations = reporting_stations(atlas, step).filter(~pl.col("station_id").is_in(list(without)))
+    if stations.is_empty():
+        return None
+    offsets_m = _offsets_m(atlas, stations, site)
+    neighbours = atlas.settings["interpolation"]["neighbours"]
+    chosen = np.argsort(np.hypot(*offsets_m.T), kind="stable")[: max(MAX_STATIONS, neighbours)]
+    if triangle := enclosing_triangle(offsets_m):
+        chosen = np.union1d(chosen, triangle[0])
+    parameters = {
+        "stations": stations["station_id"].gather(chosen).to_list(),
+        "height_m": float(height_m),
+        "exponent": float(atlas.settings["height"]["exponent"]),
+    }
+    return Readings.from_rows(atlas.read(_QUERIES[step], parameters), offsets_m[chosen], neighbours)
+
+
+def _offsets_m(atlas: Published, stations: pl.DataFrame, site: Site) -> FloatArray:
+    """In the maps' CRS; or by distance and bearing, in a study without maps."""
+    latitude, longitude = stations["latitude"].to_numpy(), stations["longitude"].to_numpy()
+    if atlas.grid:
+        origin = np.column_stack(atlas.grid.project([site.latitude], [site.longitude]))
+        return np.column_stack(atlas.grid.project(latitude, longitude)) - origin
+    starts = [site.longitude] * len(latitude), [site.latitude] * len(latitude)
+    bearing, _, metres = Geod(ellps="WGS84").inv(*starts, list(longitude), list(latitude))
+    return np.column_stack([f(np.radians(bearing)) * metres for f in (np.sin, np.cos)])

@@ -1,0 +1,122 @@
+"""Scoring a site's series against a mast, which must not have shaped them."""
+
+import math
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import polars as pl
+
+from orchestration.cli.site.published import Published
+from orchestration.cli.site.time_series import site_series
+from python_models.errors import InputError
+from python_models.ground.projection import distance_km
+from python_models.site.assessment import site_places, with_distance
+from python_models.site.mast import Completeness, Mast, daily_means, mast_means, paired, score
+from python_models.site.sites import Site
+from python_models.sources.options import ReadOptions
+from python_models.sources.reading import read_file
+
+_SAME_PLACE_KM = 0.2
+# A station's listed position is often rounded, so its id counts from farther off.
+_SAME_ID_KM = 5.0
+
+
+@dataclass(frozen=True)
+class Validation:
+    scores: list[dict[str, Any]]
+    notes: list[str]
+
+
+def validate(
+    atlas: Published, site: Site, height_m: float, path: Path, options: ReadOptions
+) -> Validation:
+    """Every method at each of the mast's heights. `height_m` serves if the file gives none."""
+    quality = atlas.settings["quality"]
+    rules = Completeness(
+        quality["max_speed_ms"], quality["min_hour_coverage_pct"], quality["min_day_coverage_pct"]
+    )
+    records = read_file(path, options)
+    mast = mast_means(records, str(path), height_m, rules)
+    own_ids = _stations_that_are(mast, atlas, site)
+    notes = [*records.warnings, *_mast_notes(mast, site, height_m, own_ids)]
+    means_ms = _atlas_means_ms(atlas, site, mast.heights_m, own_ids)
+
+    scores = []
+    for level_m, mean_ms in zip(mast.heights_m, means_ms, strict=True):
+        pairs: dict[tuple[str, str], pl.DataFrame] = {}
+        for step, measured in (("hourly", mast.hours), ("daily", mast.days)):
+            measured = measured.filter(sensor_height_m=level_m)
+            if measured.height:
+                found = site_series(atlas, site, step, level_m, mean_ms, own_ids)
+                notes += found.reasons.values()
+                pairs |= {(step, name): paired(measured, s) for name, s in found.series.items()}
+        for (step, method), rows in list(pairs.items()):
+            # The daily series ends with the study's period; the hours go on.
+            if step == "hourly" and not len(pairs.get(("daily", method), ())):
+                pairs["daily", method] = daily_means(rows, rules, "speed_ms", "predicted_ms")
+        scores += [
+            {"height_m": level_m, "step": step, "method": method, **score(rows)}
+            for (step, method), rows in pairs.items()
+            if rows.height
+        ]
+    if not scores:
+        raise InputError(_no_overlap(atlas, mast, path, notes))
+    return Validation(scores, list(dict.fromkeys(note.partition(" Use --")[0] for note in notes)))
+
+
+def _stations_that_are(mast: Mast, atlas: Published, site: Site) -> list[str]:
+    """The study's stations that are this mast, nearest first."""
+    stations = atlas.read("from stations where latitude is not null")
+    is_same_id = pl.col("station_id") == mast.station_id
+    reach_km = pl.when(is_same_id).then(_SAME_ID_KM).otherwise(_SAME_PLACE_KM)
+    same = with_distance(stations, site).filter(pl.col("distance_km") <= reach_km)
+    return same["station_id"].to_list()
+
+
+def _atlas_means_ms(
+    atlas: Published, site: Site, heights_m: list[float], own_ids: list[str]
+) -> list[float | None]:
+    """Where the mast is one of the atlas's stations, its left-out prediction."""
+    wind, grid = atlas.wind, atlas.grid
+    if wind is None or grid is None:
+        return [None] * len(heights_m)
+    rows = [wind.station_ids.index(each) for each in own_ids if each in wind.station_ids]
+    if len(rows) > 1:  # Each is left out singly, so the other would still give the mean away.
+        return [None] * len(heights_m)
+    if rows:
+        terrain = "site" if site.is_surveyed else "cell"
+        means = [wind.left_out(height_m, terrain).mean_ms[rows[0]] for height_m in heights_m]
+    else:
+        places = site_places([site], atlas.terrain(grid), wind.predictor_names)
+        means = [wind.climate(places, height_m, False).mean_ms[0] for height_m in heights_m]
+    return [None if math.isnan(mean) else float(mean) for mean in means]
+
+
+def _mast_notes(mast: Mast, site: Site, height_m: float, own_ids: list[str]) -> list[str]:
+    notes = []
+    if own_ids:
+        notes.append(
+            f"The mast is the study's station {', '.join(own_ids)}. The scores leave it out, both "
+            "of the series and of the atlas's mean."
+        )
+    if mast.is_height_assumed:
+        notes.append(
+            f"The mast's file gives no height, so it is scored at {height_m:g} m (--height)."
+        )
+    if mast.position and (km := distance_km(*mast.position, site.latitude, site.longitude)) > 1:
+        notes.append(f"The mast's file places it {km:,.1f} km from the site.")
+    return notes
+
+
+def _no_overlap(atlas: Published, mast: Mast, path: Path, notes: list[str]) -> str:
+    first, last = atlas.read("select start_date, end_date from study_period").row(0)
+    dates = pl.concat([mast.days["time"], mast.hours["date"]]).sort()
+    span = f"runs from {dates[0]} to {dates[-1]}" if len(dates) else "has no complete hour or day"
+    return " ".join(
+        [
+            f"{path} shares no whole hour or day with the other stations: it {span}, and the "
+            f"atlas from {first} to {last}. Extend [period] over the mast's time and run again.",
+            *(note for note in dict.fromkeys(notes) if note.startswith("The mast is")),
+        ]
+    )

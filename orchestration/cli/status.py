@@ -1,0 +1,96 @@
+"""The text of `windatlas status`."""
+
+from collections.abc import Iterator
+from textwrap import indent
+
+import duckdb
+
+from orchestration.engine.inputs import Inputs
+from orchestration.engine.last_run import read_last_run
+from orchestration.releases.store import all_releases, latest_release
+from orchestration.study.output import Output
+from orchestration.study.project import find_output, open_project
+from orchestration.warehouse.connection import open_published
+from orchestration.warehouse.manifest import Release
+from python_models.errors import InputError
+from python_models.wording import first_few
+
+
+def status_lines(study: str, output_folder: str | None) -> Iterator[str]:
+    output = find_output(study, output_folder)
+    latest = latest_release(output)
+    if latest is None:
+        yield f"Nothing is published in {output.root} yet; `windatlas run` does that."
+        yield from _last_run(output)
+        return
+    yield latest.title
+    yield "\nReleases"
+    for release in reversed(all_releases(output)):
+        yield f"  {release.id}" + ("  <- latest" if release.id == latest.id else "")
+    with open_published(latest.folder) as warehouse:
+        yield "\nGates of the latest release"
+        yield from _gates(warehouse)
+        if previous := latest.manifest["previous_release"]:
+            yield f"\nChanges from release {previous}"
+            yield from _changes(warehouse)
+    yield "\nInputs since the latest release"
+    yield from _pending(study, output, latest)
+    yield from _last_run(output)
+
+
+def _gates(warehouse: duckdb.DuckDBPyConnection) -> Iterator[str]:
+    query = (
+        "select gate, count_if(is_passed), count(*) from gate_results group by gate order by gate"
+    )
+    for gate, passed, total in warehouse.execute(query).fetchall():
+        yield f"  {gate}: {passed} of {total} passed"
+
+
+def _changes(warehouse: duckdb.DuckDBPyConnection) -> Iterator[str]:
+    changes: dict[str, list[tuple[str, float, float]]] = {}
+    query = "select kind, subject, previous_value, current_value from release_changes"
+    for kind, subject, before, after in warehouse.execute(query).fetchall():
+        changes.setdefault(kind, []).append((subject, before, after))
+    for kind, label in (("stations", "Included stations"), ("days", "Valid days")):
+        for _, before, after in changes[kind]:
+            yield f"  {label}: {before:,.0f} -> {after:,.0f}"
+    for label, value in (("Joined", 1), ("Left", 0)):
+        if ids := [name for name, _, after in changes.get("station", []) if after == value]:
+            yield f"  {label}: {first_few(ids, 10)}"
+    if speeds := changes.get("mean_speed"):
+        name, before, after = max(speeds, key=lambda change: abs(change[2] - change[1]))
+        yield f"  Largest change of mean speed: {name}, {before:.2f} -> {after:.2f} m/s"
+    for name, before, after in changes.get("class_area", []):
+        yield f"  Area of class {name}: {before:,.0f} -> {after:,.0f} km2"
+
+
+def _pending(study: str, output: Output, latest: Release) -> Iterator[str]:
+    try:
+        project = open_project(study, output.root)
+    except InputError as error:
+        yield indent(str(error), "  ")
+        return
+    then, now = latest.manifest["inputs"], Inputs(project).file_hashes()
+    settings, published = project.study.model_dump(mode="json"), latest.manifest["settings"]
+    differences = {
+        "New files": sorted(now.keys() - then.keys()),
+        "Changed files": sorted(
+            path for path in now.keys() & then.keys() if now[path] != then[path]
+        ),
+        "Vanished files": sorted(then.keys() - now.keys()),
+        "Changed settings": [key for key, value in published.items() if settings.get(key) != value],
+    }
+    lines = [f"  {label}: {first_few(names)}" for label, names in differences.items() if names]
+    yield from lines or ["  Unchanged"]
+
+
+def _last_run(output: Output) -> Iterator[str]:
+    last = read_last_run(output)
+    if not last:
+        return
+    if not last["is_finished"]:
+        yield f"\nA run began at {last['time']}. It is still going, or was killed."
+    elif last["error"]:
+        yield f"\nThe last run failed at {last['time']}:\n{indent(last['error'], '  ')}"
+    else:
+        yield f"\nThe last run with work to do ended well at {last['time']}."

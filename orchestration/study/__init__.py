@@ -1,0 +1,1 @@
+"""A study: its settings, and where its files and results lie."""

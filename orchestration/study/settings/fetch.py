@@ -1,0 +1,83 @@
+"""Settings for downloads."""
+
+import re
+from typing import Annotated, Self
+
+from pydantic import AfterValidator, Field, field_validator, model_validator
+
+from orchestration.study.settings.base import Section
+from python_models.sources.downloads.box import Box
+from python_models.sources.downloads.registry import provider_names
+
+# No user or password, since settings are copied into every release.
+_ADDRESS = re.compile(r"https?://([\w-]+(\.[\w-]+)*|\[[\da-fA-F:]+\])(:\d{1,5})?(/[^ ?#]*)?")
+
+
+def _web_address(text: str) -> str:
+    if not (text.isascii() and text.isprintable() and _ADDRESS.fullmatch(text)):
+        raise ValueError(
+            "give an address such as https://mirror.example.org/data, with no password"
+        )
+    return text.rstrip("/")
+
+
+Address = Annotated[str, AfterValidator(_web_address)]
+
+
+class Addresses(Section):
+    """Base addresses, for a mirror. Below its base, a mirror has the provider's own paths."""
+
+    dwd: Address = Field("https://opendata.dwd.de", description="DWD's lists and files.")
+    knmi: Address = Field("https://cdn.knmi.nl", description="KNMI's files.")
+    knmi_stations: Address = Field(
+        "https://www.daggegevens.knmi.nl", description="KNMI's query service, for positions."
+    )
+    ghcn: Address = Field("https://www.ncei.noaa.gov", description="GHCN-Daily's list and files.")
+    gsod: Address = Field("https://www.ncei.noaa.gov", description="GSOD's list and files.")
+    copernicus_30m: Address = Field(
+        "https://copernicus-dem-30m.s3.amazonaws.com", description="The Copernicus DEM at 30 m."
+    )
+    copernicus_90m: Address = Field(
+        "https://copernicus-dem-90m.s3.amazonaws.com", description="The Copernicus DEM at 90 m."
+    )
+    worldcover: Address = Field(
+        "https://esa-worldcover.s3.eu-central-1.amazonaws.com", description="ESA WorldCover."
+    )
+
+
+class Fetch(Section):
+    """What `windatlas fetch` downloads."""
+
+    bbox: tuple[float, float, float, float] = Field(
+        description="West, south, east and north edge of the area, in degrees."
+    )
+    providers: tuple[str, ...] = Field(
+        (), description=f"Whose stations to download: {', '.join(provider_names())}."
+    )
+    terrain: bool = Field(True, description="Download elevation and land cover too.")
+    on_run: bool = Field(False, description="Fetch at the start of every run.")
+    parallel: int = Field(4, ge=1, le=16, description="Downloads at a time.")
+    timeout_s: float = Field(60, gt=0, le=3600, description="How long a server may stay silent.")
+    retries: int = Field(4, ge=0, le=10, description="Further tries after a failed request.")
+    addresses: Addresses = Field(default_factory=Addresses)
+
+    @field_validator("bbox")
+    @classmethod
+    def _is_a_box(cls, edges: tuple[float, float, float, float]) -> tuple[float, ...]:
+        Box.from_edges(*edges)
+        return edges
+
+    @field_validator("providers")
+    @classmethod
+    def _are_known(cls, given: tuple[str, ...]) -> tuple[str, ...]:
+        names, known = tuple(dict.fromkeys(name.lower() for name in given)), provider_names()
+        for name in names:
+            if name not in known:
+                raise ValueError(f'"{name}" is not a provider; choose from {", ".join(known)}')
+        return names
+
+    @model_validator(mode="after")
+    def _asks_for_something(self) -> Self:
+        if not self.providers and not self.terrain:
+            raise ValueError("nothing to download; name providers, or set terrain = true")
+        return self

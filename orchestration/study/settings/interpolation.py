@@ -1,0 +1,51 @@
+"""Settings for going from stations to maps."""
+
+from typing import Literal
+
+from pydantic import Field
+
+from orchestration.study.settings.base import Section
+
+Method = Literal[
+    "auto",
+    "idw1",
+    "idw2",
+    "idw3",
+    "idw4",
+    "idw5",
+    "gpi",
+    "lpi",
+    "rbf",
+    "tin",
+    "simple_kriging",
+    "ordinary_kriging",
+    "universal_kriging",
+    "terrain_kriging",
+    "boosting",
+]
+
+
+class Interpolation(Section):
+    """How station values are spread over the region."""
+
+    method: Method = Field(
+        "auto", description="The method that makes the maps. All are scored, whichever is set."
+    )
+    exposure: Literal["none", "meso", "macro"] | None = Field(
+        None,
+        description="Roughness correction of the maps. Default: `auto` chooses, and a named "
+        "method has none.",
+    )
+    covariance: Literal["spherical", "exponential", "gaussian", "matern"] = Field(
+        "exponential", description="Covariance model of kriging, always with a nugget."
+    )
+    covariance_fit: Literal["reml", "variogram"] = Field(
+        "reml", description="Fit it by restricted likelihood, or through the empirical variogram."
+    )
+    engine: Literal["builtin", "pykrige"] = Field(
+        "builtin", description="What solves ordinary and universal kriging."
+    )
+    neighbours: int = Field(15, ge=1, le=200, description="Stations that IDW and `lpi` look at.")
+    blending_height_m: float = Field(
+        60, ge=20, le=300, description="Height to which the `meso` correction lifts the wind."
+    )

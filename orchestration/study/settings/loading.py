@@ -1,0 +1,113 @@
+"""Reading the study file, and saying what is wrong with it."""
+
+import codecs
+import difflib
+import tomllib
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any, get_args
+
+from pydantic import BaseModel, ValidationError
+from pydantic_core import ErrorDetails
+
+from orchestration.study.output import Output
+from orchestration.study.settings.study import Study
+from python_models.errors import InputError
+
+
+def load_study(study_file: Path, output: Output) -> Study:
+    """The validated settings."""
+    text = read_text(study_file)
+    try:
+        document = tomllib.loads(text)
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(f"{study_file} is not valid TOML: {error}. {_syntax_hint(text)}") from None
+    try:
+        return Study.model_validate(
+            document, context={"folder": study_file.parent, "output": output}
+        )
+    except ValidationError as error:
+        raise InputError(f"{study_file}:\n" + "\n".join(_problems(error))) from None
+
+
+def read_text(path: Path) -> str:
+    """A settings or SQL file's text, as an editor on any system may have saved it."""
+    content = path.read_bytes()
+    is_utf16 = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    try:
+        text = content.decode("utf-16" if is_utf16 else "utf-8-sig")
+    except UnicodeDecodeError as error:
+        line = content[: error.start].count(b"\n") + 1
+        raise InputError(f"{path}, line {line}: the text is not UTF-8. Save it as UTF-8.") from None
+    return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _syntax_hint(text: str) -> str:
+    if "\0" in text:
+        return "Save it as UTF-8."
+    if any(quote in text for quote in "\u201c\u201d\u2018\u2019"):
+        return 'Replace curly quotes with straight ones (").'
+    if "\\" in text:
+        return "Write paths with / rather than \\, or put them in single quotes."
+    return 'Text needs quotes, as in name = "Navarre", and numbers a decimal point.'
+
+
+def section_model(annotation: Any) -> type[BaseModel] | None:
+    """The settings table that a key holds, whether alone, optional or repeated."""
+    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
+        return annotation
+    return next(filter(None, map(section_model, get_args(annotation))), None)
+
+
+def _all_keys(model: type[BaseModel], prefix: str = "") -> Iterator[str]:
+    for name, field in model.model_fields.items():
+        yield prefix + name
+        if section := section_model(field.annotation):
+            yield from _all_keys(section, f"{prefix}{name}.")
+
+
+def _key(location: Sequence[int | str], known: set[str]) -> tuple[str, str]:
+    """The key as the user knows it, and without list positions. Union branches are dropped."""
+    shown, plain = "", ""
+    for part in location:
+        if isinstance(part, int):
+            shown += f"[{part + 1}]"
+        elif f"{plain}.{part}".lstrip(".") in known:
+            shown, plain = f"{shown}.{part}".lstrip("."), f"{plain}.{part}".lstrip(".")
+    return shown, plain
+
+
+def _unknown_key(error: ErrorDetails, known: set[str]) -> str:
+    name = str(error["loc"][-1])
+    shown, table = _key(error["loc"][:-1], known)
+    siblings = sorted(key.rpartition(".")[2] for key in known if key.rpartition(".")[0] == table)
+    elsewhere = sorted(key for key in known if key.rpartition(".")[2] == name)
+    if elsewhere:
+        home = elsewhere[0].rpartition(".")[0]
+        hint = f"It belongs under [{home}]." if home else "It belongs above the first [table]."
+    elif near := difflib.get_close_matches(name.lower(), siblings, n=1, cutoff=0.55):
+        hint = f"Did you mean `{near[0]}`?"
+    else:
+        hint = f"Known here: {', '.join(siblings)}."
+    return f"unknown setting `{f'{shown}.{name}'.lstrip('.')}`. {hint}"
+
+
+def _problems(error: ValidationError) -> list[str]:
+    known = set(_all_keys(Study))
+    problems: dict[str, str] = {}
+    for detail in error.errors():
+        key, _ = _key(detail["loc"], known)
+        if detail["type"] == "extra_forbidden":
+            problems[str(detail["loc"])] = _unknown_key(detail, known)
+        elif key == "sources":
+            # A list whose entries are all wrong is also reported as too short.
+            if detail["type"] != "too_short" or not detail["input"]:
+                problems[key] = 'add a [[sources]] table, in double brackets, with path = "...".'
+        elif detail["type"] == "missing":
+            problems[key] = f"`{key}` is required."
+        else:
+            reason = detail["msg"].removeprefix("Value error, ").replace("Input should", "should")
+            reason = reason.replace("a valid tuple", "a list in [brackets]").rstrip(".")
+            value = "" if isinstance(detail["input"], dict) else f" = {detail['input']!r}"
+            problems.setdefault(key, f"`{key or 'study'}`{value}: {reason}.")
+    return [f"  {problem}" for problem in problems.values()]

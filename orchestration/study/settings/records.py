@@ -1,0 +1,114 @@
+"""Settings for turning observations into station statistics."""
+
+from datetime import date
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, StrictInt, model_validator
+
+from orchestration.study.settings.base import Section
+
+Year = Annotated[StrictInt, Field(ge=1800, le=2200)]
+Flag = Literal["above_gust", "stuck", "off_neighbours"]
+
+
+class Period(Section):
+    """The days that the atlas describes."""
+
+    start: Year | date | None = Field(
+        None, description="First year, or first day. Default: the data's first whole year."
+    )
+    end: Year | date | None = Field(
+        None,
+        description="Last year, or last day. Default: the data's last whole year, moving on "
+        "whenever a new one is complete.",
+    )
+    last_years: int | None = Field(
+        None, ge=1, le=400, description="A rolling window of this many years, in place of `start`."
+    )
+
+    @property
+    def first_day(self) -> date | None:
+        return date(self.start, 1, 1) if isinstance(self.start, int) else self.start
+
+    @property
+    def last_day(self) -> date | None:
+        return date(self.end, 12, 31) if isinstance(self.end, int) else self.end
+
+    @model_validator(mode="after")
+    def _is_consistent(self) -> Self:
+        if self.start is not None and self.last_years is not None:
+            raise ValueError("give either start or last_years, not both")
+        if self.first_day and self.last_day and self.first_day > self.last_day:
+            raise ValueError(f"start ({self.start}) is after end ({self.end}); swap them")
+        return self
+
+
+class Ingest(Section):
+    """How source files are taken in."""
+
+    skip_unreadable: bool = Field(
+        False, description="Skip files that cannot be read, and list them, instead of stopping."
+    )
+
+
+class Quality(Section):
+    """Which days and stations count."""
+
+    min_coverage_pct: float = Field(
+        85, ge=0, le=100, description="Share of the period's days that a station needs as valid."
+    )
+    min_day_coverage_pct: float = Field(
+        75, gt=0, le=100, description="Share of a day's hours that a mean of sub-daily data needs."
+    )
+    min_hour_coverage_pct: float = Field(
+        50, gt=0, le=100, description="Share of an hour that a mean of shorter records needs."
+    )
+    max_speed_ms: float = Field(75, gt=0, description="A faster mean is not valid.")
+    stuck_days: int = Field(
+        7, ge=2, description="This many days in a row with one value are flagged `stuck`."
+    )
+    neighbour_ratio: float = Field(
+        4,
+        gt=1,
+        description="A day this many times above or below what the neighbours imply, and 3 m/s "
+        "away from it, is flagged `off_neighbours`.",
+    )
+    drop: tuple[Flag, ...] = Field((), description="Flags whose days are dropped, not just marked.")
+    exclude_stations: tuple[str, ...] = Field((), description="Ids of stations to leave out.")
+    min_stations: int = Field(1, ge=1, description="Fewer included stations fail the gate.")
+    max_mean_speed_ms: float = Field(
+        20, gt=0, description="A station with a higher long-term mean at 10 m fails the gate."
+    )
+
+
+class Height(Section):
+    """How a speed is brought from one height to another."""
+
+    exponent: float = Field(0.145, ge=0, le=1, description="Exponent of the power law.")
+    default_sensor_height_m: float = Field(
+        10, gt=0, le=300, description="Assumed where a station's sensor height is never given."
+    )
+
+
+class Air(Section):
+    """The atmosphere behind air density."""
+
+    temperature_k: float = Field(288, ge=230, le=320, description="Temperature at sea level.")
+    temperature_spread_k: float = Field(
+        5, ge=0, le=30, description="Density is also reported for this much colder and warmer air."
+    )
+    lapse_rate_k_m: float = Field(0.0065, gt=0, le=0.01, description="Cooling per metre of height.")
+    gas_constant_j_kg_k: float = Field(287.05, ge=280, le=295, description="Of dry air.")
+
+
+class Power(Section):
+    """Power density and its classes."""
+
+    daily_mean_correction: Literal["measured"] | Annotated[float, Field(ge=1, le=5)] = Field(
+        1.0,
+        description="Daily means understate power. A factor on mean cubed speed, or "
+        '`"measured"` to take it from the sub-daily records. 1 leaves the figures as they are.',
+    )
+    thresholds_w_m2: tuple[Annotated[float, Field(ge=0)], ...] = Field(
+        (100, 200, 300, 400), description="The area above each power density is reported."
+    )

@@ -1,0 +1,35 @@
+"""Settings for preparing the daily series."""
+
+from pydantic import Field
+
+from orchestration.study.settings.base import Files, Section
+
+
+class Preparation(Section):
+    """Optional repairs to the daily series, made in this order."""
+
+    gap_filling: bool = Field(False, description="Fill missing days from correlated neighbours.")
+    homogenisation: bool = Field(
+        False, description="Find breaks against the neighbours and adjust to the latest segment."
+    )
+    detrending: bool = Field(False, description="Remove each station's linear trend.")
+    min_correlation: float = Field(
+        0.7, gt=0, lt=1, description="A neighbour's daily speeds must correlate at least this well."
+    )
+    min_break_pct: float = Field(
+        5, ge=0, le=100, description="A smaller step in mean speed is not adjusted."
+    )
+
+
+class UpperAir(Section):
+    """Wind at 850 hPa, for the daily shear exponent."""
+
+    path: Files = Field(
+        description="ERA5 pressure-level NetCDF files, plain or zipped, with `u`, `v` and `z` at "
+        "850 hPa."
+    )
+    min_clearance_m: float = Field(
+        300,
+        gt=0,
+        description="Where 850 hPa is less than this above the ground, the fixed exponent is used.",
+    )

@@ -1,0 +1,48 @@
+"""The whole study file."""
+
+from typing import Annotated
+
+from pydantic import Field, field_validator
+
+from orchestration.study.settings.base import Section
+from orchestration.study.settings.distributions import Distributions
+from orchestration.study.settings.fetch import Fetch
+from orchestration.study.settings.ground import Region, Terrain
+from orchestration.study.settings.interpolation import Interpolation
+from orchestration.study.settings.operations import Releases, Schedule
+from orchestration.study.settings.records import Air, Height, Ingest, Period, Power, Quality
+from orchestration.study.settings.series import Preparation, UpperAir
+from orchestration.study.settings.sources import Source
+from orchestration.study.settings.turbine import Turbine
+
+
+class Study(Section):
+    """The keys at the top of the file, before any table."""
+
+    name: str = Field("Wind atlas", description="Title of the atlas.")
+    is_simulated: bool = Field(False, description="Label every output as simulated.")
+    heights_m: tuple[Annotated[int, Field(ge=2, le=300)], ...] = Field(
+        (10, 50), min_length=1, max_length=12, description="Heights of the statistics and maps."
+    )
+    sources: tuple[Source, ...] = Field(min_length=1)
+    ingest: Ingest = Field(default_factory=Ingest)
+    period: Period = Field(default_factory=Period)
+    quality: Quality = Field(default_factory=Quality)
+    height: Height = Field(default_factory=Height)
+    air: Air = Field(default_factory=Air)
+    power: Power = Field(default_factory=Power)
+    preparation: Preparation = Field(default_factory=Preparation)
+    upper_air: UpperAir | None = None
+    distributions: Distributions = Field(default_factory=Distributions)
+    region: Region = Field(default_factory=Region)
+    terrain: Terrain = Field(default_factory=Terrain)
+    interpolation: Interpolation = Field(default_factory=Interpolation)
+    turbine: Turbine | None = None
+    fetch: Fetch | None = None
+    schedule: Schedule = Field(default_factory=Schedule)
+    releases: Releases = Field(default_factory=Releases)
+
+    @field_validator("heights_m")
+    @classmethod
+    def _sorted_once(cls, heights: tuple[int, ...]) -> tuple[int, ...]:
+        return tuple(sorted(set(heights)))

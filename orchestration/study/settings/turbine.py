@@ -1,0 +1,75 @@
+"""Settings for yield and payback."""
+
+from typing import Literal, Self
+
+from pydantic import Field, model_validator
+
+from orchestration.study.settings.base import Files, Section
+
+
+class Polynomial(Section):
+    """Annual energy as a polynomial in mean speed, for a turbine with no published curve."""
+
+    coefficients_mwh: tuple[float, ...] = Field(
+        min_length=2, max_length=12, description="Highest power first; the result is MWh a year."
+    )
+    min_speed_ms: float = Field(gt=0, description="Lowest mean speed for which it holds.")
+    max_speed_ms: float = Field(gt=0, le=30, description="Highest mean speed for which it holds.")
+    rated_power_kw: float = Field(gt=0, description="The turbine's highest power.")
+
+
+class Turbine(Section):
+    """The turbine whose yield is estimated. Give one of `name`, `power_curve` and `polynomial`."""
+
+    name: str | None = Field(None, description="A name that `windatlas turbines` lists.")
+    power_curve: Files | None = Field(
+        None, description="A table of speed and power, or a WAsP `.wtg` file."
+    )
+    polynomial: Polynomial | None = None
+    hub_height_m: int = Field(ge=2, le=300, description="Height of the hub above the ground.")
+    power_unit: Literal["W", "kW", "MW"] | None = Field(
+        None, description="Unit of power in a `power_curve` table whose header names none."
+    )
+    cut_out_ms: float | None = Field(
+        None,
+        ge=5,
+        le=60,
+        description="The turbine stops above this speed. Default: as published, else the curve's "
+        "last speed with power.",
+    )
+    density_correction: Literal["pitch", "stall", "none"] = Field(
+        "pitch",
+        description="How the curve follows air density: `pitch` shifts it along speed, `stall` "
+        "scales its power, `none` keeps it as published.",
+    )
+    losses_pct: float = Field(
+        10, ge=0, lt=100, description="Share of the gross yield lost to downtime, cables and wear."
+    )
+    yield_from: Literal["atlas", "boosting"] = Field(
+        "atlas",
+        description="The wind behind the yield maps: the Weibull of the wind maps at hub height, "
+        "or the Wakeby boosted from terrain (Jung 2016).",
+    )
+    cost: float | None = Field(
+        None, gt=0, description="Installed cost of one turbine, in any currency. Enables payback."
+    )
+    price_per_kwh: float | None = Field(
+        None, ge=0, description="Worth of a kilowatt-hour, in the same currency: 0.25, not 25."
+    )
+    upkeep_per_year: float = Field(0, ge=0, description="Running cost, in the same currency.")
+
+    @model_validator(mode="after")
+    def _is_consistent(self) -> Self:
+        if sum(way is not None for way in (self.name, self.power_curve, self.polynomial)) != 1:
+            raise ValueError(
+                "give exactly one of name (see `windatlas turbines`), power_curve and polynomial"
+            )
+        if self.power_unit and not self.power_curve:
+            raise ValueError("power_unit applies only to a power_curve table; remove it")
+        if self.polynomial and self.cut_out_ms:
+            raise ValueError("cut_out_ms does not apply to a polynomial; remove it")
+        if (self.cost is None) != (self.price_per_kwh is None) or (
+            self.upkeep_per_year and self.cost is None
+        ):
+            raise ValueError("payback needs both cost and price_per_kwh; give both")
+        return self

@@ -1,0 +1,80 @@
+"""Analysts' own models and suites join the graph."""
+
+import pytest
+
+from orchestration.engine.failures import ExitStatus, explain
+from tests.studies import simulated_year
+
+WINDY_DAYS = """
+select station_id, count(*) as days from {{ ref('daily_wind') }}
+where speed_10m_ms > 8 group by station_id;  -- as editors leave it
+"""
+SUITE = """
+checks:
+  - table: windy_days
+    identify_by: station_id
+    expectations:
+      - {type: expect_column_values_to_be_between, column: days, max_value: %d}
+"""
+
+
+@pytest.fixture
+def study(atlas):
+    atlas.write_study().write_wind("2020", simulated_year(2020))
+    return atlas
+
+
+def test_a_model_is_gated_published_and_removed(study):
+    model = study.write("models/windy_days.sql", WINDY_DAYS)
+    study.write("models/schema.yml", "models: [{name: windy_days, description: It's windy.}]")
+    study.write("expectations/mine.yml", SUITE % 0)
+    expected = sum(s == "b" and speed > 8 for s, _, speed in simulated_year(2020))
+    result = study.run()
+    assert result.status == 1
+    assert f"station_id = b, days = {expected}" in result.err
+    assert not study.latest.exists()
+
+    suite = study.write("expectations/mine.yml", SUITE % 366)
+    study.run().succeeded()
+    assert study.rows("select days from windy_days where station_id = 'b'") == [(expected,)]
+    assert study.rows("select is_passed from gate_results where gate = 'mine'") == [(True,)]
+    described = "select comment from duckdb_tables() where table_name = 'windy_days'"
+    assert study.rows(described) == [("It's windy.",)]
+
+    model.unlink()
+    suite.unlink()
+    study.run().succeeded()
+    assert study.rows(described) == []
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "told"),
+    [
+        ("models/m.sql", "from {{ ref('statoins') }}", "Did you mean `stations`?"),
+        ("models/m.sql", "from {{ ref('stations') ", "m.sql, line 1"),
+        ("models/m.sql", "from {{ ref('gate_results') }}", "in a circle"),
+        ("models/m.sql", "select nothing from {{ ref('stg_files') }}", "m.sql: Binder Error"),
+        ("models/m.sql", "select * from stations", "Write {{ ref('stations') }}"),
+        ("models/m.sql", "select 1; drop table stations", "exactly one SELECT"),
+        ("models/m.sql", "select {{ var('height_exponnt') }}", "Did you mean 'height_exponent'?"),
+        ("models/m.sql", "select {{ var() }}", "Models may use ref()"),
+        ("models/stations.sql", "select 1", "is taken"),
+        ("models/my model.sql", "select 1", "rename it"),
+        ("expectations/s.yml", "tables: []", "needs a `checks:` list"),
+        ("expectations/s.yml", "checks: [", "not valid YAML"),
+        (
+            "expectations/s.yml",
+            "checks: [{table: stg_files, expectations: [{type: expect_column_values_to_be_uniq}]}]",
+            "Did you mean `expect_column_values_to_be_unique`?",
+        ),
+    ],
+)
+def test_a_mistake_is_named(study, name, text, told):
+    study.write(name, text)
+    with pytest.raises(ValueError) as raised, study.built("stg_files") as run:
+        steps = run.session.graph.steps
+        run.check(steps["stg_files"])
+        run.session.materialise(steps["m"])
+    status, message = explain(raised.value)
+    assert status == ExitStatus.BAD_INPUT
+    assert told in message

@@ -1,0 +1,88 @@
+"""A mistake in a study or in its files exits 2, with the cause and the cure."""
+
+import pytest
+
+from orchestration.study.project import open_project
+from tests.studies import SOURCE, simulated_year, windatlas
+
+
+@pytest.mark.parametrize(
+    ("text", "told"),
+    [
+        (f"{SOURCE}[region]\nresolution = 50", "`region.resolution`. Did you mean `resolution_m`?"),
+        (f"{SOURCE}[perod]\nstart = 2010", "Did you mean `period`?"),
+        (f"{SOURCE}units = 'knots'", "`sources[1].units`. Did you mean `unit`?"),
+        (f"{SOURCE}heights_m = [10]", "belongs above the first [table]"),
+        (f"resolution_m = 50\n{SOURCE}", "belongs under [region]"),
+        (f"{SOURCE}unit = 'furlongs'", "not a unit of speed"),
+        (f"{SOURCE}[period]\nstart = 2020\nend = 2010", "start (2020) is after end (2010)"),
+        (f"{SOURCE}[period]\nstart = 20", "`period.start` = 20"),
+        (f"heights_m = 10\n{SOURCE}", "a list in [brackets]"),
+        (f"{SOURCE}[height]\nexponent = nan", "`height.exponent`"),
+        (f"{SOURCE}[schedule]\ncron = 'daily'", "five fields"),
+        ("name = 'No sources'", "add a [[sources]] table"),
+        ("[sources]\npath = 'a.csv'", "double brackets"),
+        ('[[sources]]\npath = "C:\\Users\\wind.csv"', "Write paths with /"),
+        ("[[sources]]\npath = \u201cwind.csv\u201d", "curly quotes"),
+    ],
+)
+def test_a_wrong_setting_is_named(atlas, text, told):
+    atlas.write("windatlas.toml", text)
+    result = atlas.run()
+    assert result.status == 2
+    assert told in result.err
+    assert not atlas.output.exists()
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+def test_a_study_file_saved_on_windows_reads_the_same(tmp_path, encoding):
+    text = "name = \"Württemberg\"\r\n[[sources]]\r\npath = 'wind\\*.csv'\r\n"
+    (tmp_path / "windatlas.toml").write_bytes(text.encode(encoding))
+    (tmp_path / "wind").mkdir()
+    for name in ("a.csv", ".hidden.csv", "~$a.csv"):
+        (tmp_path / "wind" / name).touch()
+    study = open_project(tmp_path).study
+    assert study.name == "Württemberg"
+    assert [path.name for path in study.sources[0].path.matches()] == ["a.csv"]
+
+
+def test_commands_say_when_there_is_no_study_or_no_release(atlas, tmp_path):
+    assert "windatlas init" in windatlas("run", tmp_path).err
+    atlas.write_study()
+    for words in (["query", "select 1"], ["rollback"]):
+        result = atlas.command(*words)
+        assert (result.status, "Run `windatlas run` first" in result.err) == (2, True)
+
+
+def test_a_pattern_that_matches_nothing(atlas, caplog):
+    result = atlas.write_study().run()
+    assert result.status == 2
+    assert '"wind/*.csv" matches no file' in result.err
+    assert "without gating" not in caplog.text
+
+
+def test_unreadable_files_stop_the_run_unless_they_may_be_skipped(atlas, shared):
+    atlas.write_study().write_wind("2020", simulated_year(2020))
+    atlas.write("wind/empty.csv", "")
+    atlas.write("wind/page.csv", "<!DOCTYPE html><html><title>404 Not Found</title></html>")
+    (damaged,) = (shared / "data" / "dwd" / "damaged").iterdir()
+    source = f"[[sources]]\npath = '{damaged.as_posix()}'\n"
+    result = atlas.write_study(source).run()
+    assert result.status == 2
+    assert "Traceback" not in result.err
+    for told in ("empty.csv", "is empty", "page.csv", "HTML", damaged.name, "skip_unreadable"):
+        assert told in result.err
+    assert not atlas.latest.exists()
+
+    result = atlas.write_study(f"{source}[ingest]\nskip_unreadable = true").run().succeeded()
+    assert "Skipped 3 unreadable" in result.err
+    assert atlas.rows("select count(*) from source_files where status = 'skipped'") == [(3,)]
+    assert atlas.rows("select count(*) from daily_wind") == [(732,)]
+
+
+def test_a_huge_file_is_refused_before_it_is_even_hashed(atlas):
+    with atlas.write_study().write("wind/huge.csv", "").open("wb") as file:
+        file.truncate(1_000_000_001)
+    result = atlas.run()
+    assert (result.status, "the limit for one file" in result.err) == (2, True)
+    assert not atlas.output.exists()
