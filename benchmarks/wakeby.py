@@ -28,7 +28,7 @@ from python_models.energy.quantile_targets import (
     rebuild,
     station_targets,
 )
-from python_models.energy.yield_field import YieldAtlas
+from python_models.energy.yield_field import YieldField
 from python_models.series.distributions.wakeby import rise
 from python_models.wind.model import WindModel
 
@@ -62,7 +62,7 @@ def rebuild_as_published(targets: FloatArray) -> WakebyField:
 def main(path: str) -> None:
     build = cast(Build, Published(path))
     wind = WindModel.from_json(build.read("select definition from wind_model").item())
-    atlas = YieldAtlas.from_json(build.read("select definition from yield_model").item(), wind)
+    atlas = YieldField.from_json(build.read("select definition from yield_model").item(), wind)
     places, hub_m = station_places(build), atlas.energy.hub_height_m
     records = [samples[hub_m] for _, samples in station_samples(build, "hub_wind")]
     targets = np.array([station_targets(record) for record in records]).T

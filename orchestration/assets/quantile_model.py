@@ -28,7 +28,7 @@ def quantile_model(build: Build) -> None:
         left_out_targets,
     )
     from python_models.energy.quantile_targets import rebuild, station_targets
-    from python_models.wind.network import TERRAINS
+    from python_models.wind.network import VIEWS
 
     places = station_places(build)
     names = sorted(places.cell.predictors)
@@ -64,7 +64,7 @@ def quantile_model(build: Build) -> None:
         ids = [places.station_ids[row] for row in rows]
         fields = map(rebuild, left_out_targets(site, names, targets, [site, cell]))
         left_out = pl.concat(
-            pl.DataFrame({"terrain": terrain, "station_id": ids, **vars(field)}).drop_nans()
-            for terrain, field in zip(TERRAINS, fields, strict=True)
+            pl.DataFrame({"terrain": view, "station_id": ids, **vars(field)}).drop_nans()
+            for view, field in zip(VIEWS, fields, strict=True)
         )
     build.write("left_out_wakeby", left_out)

@@ -20,7 +20,7 @@ def wind_model(build: Build) -> None:
 
     from orchestration.assets.adapters.network import read_network
     from python_models.interpolation.catalogue import Recipe
-    from python_models.interpolation.layout import positions
+    from python_models.interpolation.layout import points_m
     from python_models.physics.air_density import Atmosphere
     from python_models.wind.climate import Physics
     from python_models.wind.design import Design
@@ -29,7 +29,7 @@ def wind_model(build: Build) -> None:
     from python_models.wind.validation.diagnostics import choice_table, variogram_table
 
     network = read_network(build)
-    if (count := len(np.unique(positions(network.site), axis=0))) < LEAST_POSITIONS:
+    if (count := len(np.unique(points_m(network.site), axis=0))) < LEAST_POSITIONS:
         raise LeftOut(
             f"Maps need stations at {LEAST_POSITIONS} or more different positions, and this study "
             f"has {count}. Add stations, also from outside the region."

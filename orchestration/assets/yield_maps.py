@@ -7,7 +7,7 @@ from orchestration.engine.step import step
 from python_models.errors import InputError
 
 if TYPE_CHECKING:
-    from python_models.energy.yield_field import YieldAtlas
+    from python_models.energy.yield_field import YieldField
 
 # A tenth more wind is about a third more yield.
 _MATERIAL_SPEED_GAP = 0.10
@@ -30,20 +30,18 @@ def yield_validation(build: Build) -> None:
     from python_models.energy.left_out import PERCENTILES, left_out_predictions
     from python_models.energy.quantile_targets import WakebyField
     from python_models.series.distributions.goodness import goodness_of_fit
-    from python_models.wind.network import TERRAINS
+    from python_models.wind.network import VIEWS
 
-    atlas = _from_wind_maps(build)
+    field = _from_wind_maps(build)
     wakebys = build.read("select * from left_out_wakeby")
-    stations = pl.DataFrame({"station_id": atlas.wind.station_ids})
+    stations = pl.DataFrame({"station_id": field.wind.station_ids})
     predictions = {}
-    for terrain in TERRAINS:
+    for view in VIEWS:
         rows = stations.join(
-            wakebys.filter(terrain=terrain), "station_id", "left", maintain_order="left"
+            wakebys.filter(terrain=view), "station_id", "left", maintain_order="left"
         )
         boosted = WakebyField(*(rows[name].to_numpy() for name in "abgde"))
-        predictions[terrain] = left_out_predictions(
-            atlas, terrain, boosted if len(wakebys) else None
-        )
+        predictions[view] = left_out_predictions(field, view, boosted if len(wakebys) else None)
 
     observed = build.read("""
         select station_id, arg_max(yield_mwh, method = 'series') from station_yield
@@ -53,10 +51,10 @@ def yield_validation(build: Build) -> None:
     records = dict(station_samples(build, "hub_wind"))
     yields, percentiles = [], []
     for station_id, observed_mwh in observed.iter_rows():
-        record = records.get(station_id, {}).get(atlas.energy.hub_height_m)
-        for terrain in TERRAINS:
-            for route, predicted in predictions[terrain].get(station_id, {}).items():
-                key, ks_d = (route, terrain, station_id), None
+        record = records.get(station_id, {}).get(field.energy.hub_height_m)
+        for view in VIEWS:
+            for route, predicted in predictions[view].get(station_id, {}).items():
+                key, ks_d = (route, view, station_id), None
                 if record:
                     ks_d, _ = goodness_of_fit(record, predicted.cdf)
                     speeds = record.quantile(PERCENTILES / 100), predicted.percentiles_ms
@@ -79,7 +77,7 @@ def yield_model(build: Build) -> None:
 
     from python_models.energy.quantile_model import MIN_STATIONS, QuantileModel
 
-    atlas = _from_wind_maps(build)
+    field = _from_wind_maps(build)
     if build.study.turbine and build.study.turbine.yield_from == "boosting":
         stored = build.read("select definition from quantile_model")
         if stored.is_empty():
@@ -87,8 +85,8 @@ def yield_model(build: Build) -> None:
                 f'turbine.yield_from = "boosting" needs a raster in [terrain] and {MIN_STATIONS} '
                 "stations with daily records. Add those, or remove the setting."
             )
-        atlas = replace(atlas, boosted=QuantileModel.from_json(stored.item()))
-    row = {"route": atlas.route, "description": atlas.description, "definition": atlas.to_json()}
+        field = replace(field, boosted=QuantileModel.from_json(stored.item()))
+    row = {"route": field.route, "description": field.description, "definition": field.to_json()}
     build.write("yield_model", pl.DataFrame([row]))
 
 
@@ -102,29 +100,29 @@ def yield_maps(build: Build) -> None:
     """Maps of annual yield, capacity factor and simple payback at the hub height."""
     from orchestration.assets.adapters.ground import write_maps
     from python_models.energy.polynomial import EnergyPolynomial
-    from python_models.energy.yield_field import YieldAtlas
+    from python_models.energy.yield_field import YieldField
     from python_models.wind.model import WindModel
 
     wind = WindModel.from_json(build.read("select definition from wind_model").item())
-    atlas = YieldAtlas.from_json(build.read("select definition from yield_model").item(), wind)
-    layers = write_maps(build, atlas.predict, atlas.predictor_names, atlas.layers)
+    field = YieldField.from_json(build.read("select definition from yield_model").item(), wind)
+    layers = write_maps(build, field.predict, field.predictor_names, field.layers)
     build.write("yield_layers", layers)
-    if isinstance(atlas.energy.turbine, EnergyPolynomial) and (pct := layers["nodata_pct"][0]):
+    if isinstance(field.energy.turbine, EnergyPolynomial) and (pct := layers["nodata_pct"][0]):
         build.warn(
             f"The yield maps have no value on {pct:.3g}% of the region. That includes all cells "
             "whose mean speed is outside the range of turbine.polynomial; give a power curve."
         )
-    _warn_of_large_errors(build, atlas.route)
-    if atlas.boosted:
-        _warn_of_disagreement(build, atlas)
+    _warn_of_large_errors(build, field.route)
+    if field.boosted:
+        _warn_of_disagreement(build, field)
 
 
-def _from_wind_maps(build: Build) -> "YieldAtlas":
+def _from_wind_maps(build: Build) -> "YieldField":
     from python_models.energy.annual_yield import YieldModel
-    from python_models.energy.yield_field import YieldAtlas
+    from python_models.energy.yield_field import YieldField
     from python_models.wind.model import WindModel
 
-    return YieldAtlas(
+    return YieldField(
         WindModel.from_json(build.read("select definition from wind_model").item()),
         YieldModel.from_json(build.read("select definition from turbine").item()),
     )
@@ -145,7 +143,7 @@ def _warn_of_large_errors(build: Build, route: str) -> None:
         )
 
 
-def _warn_of_disagreement(build: Build, atlas: "YieldAtlas") -> None:
+def _warn_of_disagreement(build: Build, field: "YieldField") -> None:
     """Compare the two winds on a lattice of cells."""
     import numpy as np
 
@@ -156,8 +154,8 @@ def _warn_of_disagreement(build: Build, atlas: "YieldAtlas") -> None:
     steps = (np.arange(_PROBES_PER_SIDE) + 0.5) / _PROBES_PER_SIDE
     easting, northing = np.meshgrid(west + steps * (east - west), south + steps * (north - south))
     inside = terrain.grid.contains(easting, northing)
-    names = sorted({*atlas.predictor_names, *atlas.wind.predictor_names})
-    ratios = atlas.speed_ratio(terrain.at_cells(easting[inside], northing[inside], names))
+    names = sorted({*field.predictor_names, *field.wind.predictor_names})
+    ratios = field.speed_ratio(terrain.at_cells(easting[inside], northing[inside], names))
     gaps = np.abs(ratios[np.isfinite(ratios)] - 1)
     if gaps.size and (share := np.mean(gaps > _MATERIAL_SPEED_GAP)) > _MATERIAL_SHARE:
         build.warn(

@@ -8,7 +8,7 @@ import numpy as np
 
 from python_models.arrays import FloatArray
 from python_models.energy.quantile_targets import WakebyField
-from python_models.energy.yield_field import YieldAtlas
+from python_models.energy.yield_field import YieldField
 
 PERCENTILES = np.array([10, 20, 30, 40, 50, 60, 70, 80, 90, 99])
 
@@ -22,18 +22,18 @@ class Prediction(NamedTuple):
 
 
 def left_out_predictions(
-    atlas: YieldAtlas, terrain: str, boosted: WakebyField | None
+    field: YieldField, view: str, boosted: WakebyField | None
 ) -> dict[str, dict[str, Prediction]]:
     """By station, then route. `boosted` has the wind model's stations, row for row.
 
     A station that one route has no answer for is in neither, so that their scores compare.
     """
-    climate = atlas.wind.left_out(atlas.energy.hub_height_m, terrain)
-    yields_mwh = atlas.yield_in(climate)
+    climate = field.wind.left_out(field.energy.hub_height_m, view)
+    yields_mwh = field.yield_in(climate)
     if boosted is not None:
-        boosted_mwh = atlas.energy.from_quantiles(boosted.quantile, climate.air_density_kg_m3)
+        boosted_mwh = field.energy.from_quantiles(boosted.quantile, climate.air_density_kg_m3)
     predictions = {}
-    for row, station_id in enumerate(atlas.wind.station_ids):
+    for row, station_id in enumerate(field.wind.station_ids):
         k, c_ms = climate.weibull_k[row], climate.weibull_c_ms[row]
         speeds_ms = c_ms * (-np.log1p(-PERCENTILES / 100)) ** (1 / k)
         routes = {"atlas": Prediction(yields_mwh[row], speeds_ms, partial(_weibull_cdf, k, c_ms))}

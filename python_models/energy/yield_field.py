@@ -11,16 +11,16 @@ from python_models.arrays import FloatArray
 from python_models.energy.annual_yield import PROBABILITIES, WEIGHTS, YieldModel
 from python_models.energy.polynomial import EnergyPolynomial
 from python_models.energy.quantile_model import QuantileModel
+from python_models.maps.layers import Layer
 from python_models.places import ELEVATION, Places
 from python_models.wind.climate import WindClimate
 from python_models.wind.model import WindModel
-from python_models.wind.variables import Layer
 
 _BLOCK = 16_384
 
 
 @dataclass(frozen=True)
-class YieldAtlas:
+class YieldField:
     """The wind at the hub is the wind model's, or that of `boosted`, fitted at the hub's height."""
 
     wind: WindModel

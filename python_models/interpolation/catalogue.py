@@ -17,9 +17,9 @@ from python_models.interpolation.kriging import (
     SimpleKriging,
     UniversalKriging,
 )
-from python_models.interpolation.layout import positions, spread_axes
+from python_models.interpolation.layout import points_m, spread_axes
 from python_models.interpolation.polynomial import GlobalPolynomial, LocalPolynomial
-from python_models.interpolation.pykrige_solver import PyKrigeEngine
+from python_models.interpolation.pykrige_solver import PyKrigeSolver
 from python_models.interpolation.spline import RegularisedSpline
 from python_models.interpolation.terrain_kriging import (
     TerrainDriftKriging,
@@ -64,9 +64,9 @@ def _inverse_distance(power: int, recipe: Recipe) -> Interpolator:
     return InverseDistance(power, neighbours=recipe.neighbours)
 
 
-def _by_engine(variant: type[OrdinaryKriging | UniversalKriging], recipe: Recipe) -> Interpolator:
+def _by_solver(variant: type[OrdinaryKriging | UniversalKriging], recipe: Recipe) -> Interpolator:
     kriging = recipe.kriging(variant)
-    return PyKrigeEngine(kriging) if recipe.engine == "pykrige" else kriging
+    return PyKrigeSolver(kriging) if recipe.engine == "pykrige" else kriging
 
 
 METHODS: dict[str, Callable[[Recipe], Interpolator]] = {
@@ -76,8 +76,8 @@ METHODS: dict[str, Callable[[Recipe], Interpolator]] = {
     "rbf": lambda _: RegularisedSpline(),
     "tin": lambda _: Triangulation(),
     "simple_kriging": lambda recipe: recipe.kriging(SimpleKriging),
-    "ordinary_kriging": partial(_by_engine, OrdinaryKriging),
-    "universal_kriging": partial(_by_engine, UniversalKriging),
+    "ordinary_kriging": partial(_by_solver, OrdinaryKriging),
+    "universal_kriging": partial(_by_solver, UniversalKriging),
     "terrain_kriging": lambda recipe: TerrainKriging(recipe.kriging(TerrainDriftKriging)),
     "boosting": lambda _: Boosting(),
 }
@@ -103,7 +103,7 @@ def obstacle(choice: Choice, stations: Places) -> str | None:
             f'interpolation.method = "boosting" needs {LEAST_FOR_BOOSTING} stations, and there '
             f"are {len(stations)}. Add stations, or choose another method."
         )
-    if method == "tin" and spread_axes(positions(stations)).shape[1] < 2:
+    if method == "tin" and spread_axes(points_m(stations)).shape[1] < 2:
         return (
             'interpolation.method = "tin" needs stations that enclose an area, and these lie in '
             "a line. Choose another method."

@@ -6,7 +6,7 @@ from typing import Protocol
 import numpy as np
 
 from python_models.arrays import FloatArray
-from python_models.interpolation.layout import positions, spread_axes
+from python_models.interpolation.layout import points_m, spread_axes
 from python_models.places import Places
 
 
@@ -50,7 +50,7 @@ class Trend:
 
     @classmethod
     def across(cls, stations: Places) -> "Trend":
-        points = positions(stations)
+        points = points_m(stations)
         return cls(points.mean(axis=0), spread_axes(points))
 
     @property
@@ -62,4 +62,4 @@ class Trend:
         return np.full(1 + self.axes.shape[1], np.inf)
 
     def terms(self, places: Places) -> FloatArray:
-        return np.vstack([np.ones(len(places)), self.axes.T @ (positions(places) - self.centre).T])
+        return np.vstack([np.ones(len(places)), self.axes.T @ (points_m(places) - self.centre).T])

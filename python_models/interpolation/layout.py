@@ -10,7 +10,7 @@ from python_models.places import Places
 LINE_WIDTH = 0.02
 
 
-def positions(places: Places) -> FloatArray:
+def points_m(places: Places) -> FloatArray:
     """Easting and northing, a row per place."""
     points = np.empty((len(places), 2))
     points[:, 0], points[:, 1] = places.easting_m, places.northing_m

@@ -5,7 +5,7 @@ from scipy.spatial import KDTree
 
 from python_models.arrays import FloatArray, IntArray
 from python_models.interpolation.drift import Drift
-from python_models.interpolation.layout import nearest, nearest_others, positions
+from python_models.interpolation.layout import nearest, nearest_others, points_m
 from python_models.interpolation.solver import Kernel, station_correlations
 from python_models.places import Places
 
@@ -28,14 +28,14 @@ class LocalSolver:
         values: FloatArray,
     ) -> None:
         self._kernel, self._drift, self._coefficients = kernel, drift, coefficients
-        self._tree = KDTree(positions(stations))
+        self._tree = KDTree(points_m(stations))
         self._residuals = values - drift.terms(stations).T @ coefficients
 
     def predict(self, places: Places) -> FloatArray:
         return self.predict_with_variance(places)[0]
 
     def predict_with_variance(self, places: Places) -> tuple[FloatArray, FloatArray]:
-        points = positions(places)
+        points = points_m(places)
         predicted = self._drift.terms(places).T @ self._coefficients
         variance = np.empty(len(places))
         for start in range(0, len(points), _BLOCK):

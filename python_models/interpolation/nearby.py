@@ -9,7 +9,7 @@ from scipy.spatial import KDTree
 
 from python_models.arrays import FloatArray, IntArray
 from python_models.interpolation.interface import Interpolator
-from python_models.interpolation.layout import nearest, nearest_others, positions
+from python_models.interpolation.layout import nearest, nearest_others, points_m
 from python_models.places import Places
 
 _BLOCK = 8192
@@ -26,12 +26,12 @@ class NearbyInterpolator(Interpolator):
         """A row of weights per target, given its neighbours' distances and positions."""
 
     def fit(self, stations: Places, values: FloatArray) -> "NearbySurface":
-        return NearbySurface(self, KDTree(positions(stations)), values)
+        return NearbySurface(self, KDTree(points_m(stations)), values)
 
     def left_out(
         self, stations: Places, values: FloatArray, rows: IntArray, views: Sequence[Places]
     ) -> FloatArray:
-        tree = KDTree(positions(stations))
+        tree = KDTree(points_m(stations))
         distance_m, found = nearest_others(tree, rows, self.neighbours)
         weights = self.weights(distance_m, tree.data[found], tree.data[rows])
         return np.tile((weights * values[found]).sum(axis=1), (len(views), 1))
@@ -47,7 +47,7 @@ class NearbySurface:
     values: FloatArray
 
     def predict(self, places: Places) -> FloatArray:
-        points = positions(places)
+        points = points_m(places)
         predicted = np.empty(len(points))
         for start in range(0, len(points), _BLOCK):
             block = slice(start, start + _BLOCK)

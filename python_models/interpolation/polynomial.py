@@ -9,7 +9,7 @@ import numpy as np
 
 from python_models.arrays import FloatArray
 from python_models.interpolation.interface import Interpolator
-from python_models.interpolation.layout import LINE_WIDTH, positions, spread_axes
+from python_models.interpolation.layout import LINE_WIDTH, points_m, spread_axes
 from python_models.interpolation.nearby import NearbyInterpolator
 from python_models.places import Places
 
@@ -21,7 +21,7 @@ class Plane:
     slopes: FloatArray
 
     def predict(self, places: Places) -> FloatArray:
-        return self.level + (positions(places) - self.centre) @ self.slopes
+        return self.level + (points_m(places) - self.centre) @ self.slopes
 
 
 @dataclass(frozen=True)
@@ -29,7 +29,7 @@ class GlobalPolynomial(Interpolator):
     """The least-squares plane."""
 
     def fit(self, stations: Places, values: FloatArray) -> Plane:
-        points = positions(stations)
+        points = points_m(stations)
         centre, axes = points.mean(axis=0), spread_axes(points)
         along_axes = (values - values.mean()) @ (points - centre) @ axes / len(points)
         return Plane(centre, float(values.mean()), axes @ along_axes)

@@ -41,7 +41,7 @@ class PyKrigeSurface:
 
 
 @dataclass(frozen=True)
-class PyKrigeEngine(Interpolator):
+class PyKrigeSolver(Interpolator):
     """Left-out stations are predicted by our closed form, which gives the same numbers."""
 
     kriging: OrdinaryKriging | UniversalKriging

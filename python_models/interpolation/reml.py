@@ -16,7 +16,7 @@ from python_models.arrays import FloatArray, IntArray
 from python_models.interpolation.covariance import CORRELATIONS, Covariance
 from python_models.interpolation.drift import Drift
 from python_models.interpolation.interface import LARGE_NETWORK
-from python_models.interpolation.layout import gaps_m, positions, spatial_blocks
+from python_models.interpolation.layout import gaps_m, points_m, spatial_blocks
 from python_models.places import Places
 
 RANGE_COUNT = 7
@@ -58,7 +58,7 @@ def _spectrum(model: str, packed_points: bytes) -> _Spectrum:
 
 def fit_reml(model: str, drift: Drift, stations: Places, values: FloatArray) -> Covariance:
     """The grid's parameters averaged by their restricted likelihood."""
-    spectrum = _spectrum(model, positions(stations).tobytes())
+    spectrum = _spectrum(model, points_m(stations).tobytes())
     terms, is_free = drift.terms(stations), np.isinf(drift.prior_deviation)
     residuals = values - drift.prior_mean @ terms
     free = int(is_free.sum())
@@ -107,7 +107,7 @@ def drift_coefficients(
     covariance: Covariance, drift: Drift, stations: Places, values: FloatArray
 ) -> FloatArray:
     """Generalised least squares under the drift's prior: a row per term."""
-    points, terms = positions(stations), drift.terms(stations)
+    points, terms = points_m(stations), drift.terms(stations)
     is_free = np.isinf(drift.prior_deviation)
     scales = np.where(is_free, 1.0, drift.prior_deviation)
     scaled = terms.T * scales

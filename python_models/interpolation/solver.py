@@ -11,7 +11,7 @@ from scipy.spatial.distance import cdist
 
 from python_models.arrays import FloatArray, IntArray
 from python_models.interpolation.drift import Drift
-from python_models.interpolation.layout import positions
+from python_models.interpolation.layout import points_m
 from python_models.places import Places
 
 # Numbers in a block of station-to-place correlations: small enough to stay in the CPU's cache.
@@ -48,7 +48,7 @@ class GlobalSolver:
 
     def __init__(self, kernel: Kernel, drift: Drift, stations: Places, values: FloatArray) -> None:
         self._kernel, self._drift = kernel, drift
-        points, count = positions(stations), len(stations)
+        points, count = points_m(stations), len(stations)
         self._centre = points.mean(axis=0)
         self._points = (points - self._centre) / kernel.range_m
         is_free = np.isinf(drift.prior_deviation)

@@ -15,7 +15,7 @@ from scipy.special import exp1
 from python_models.arrays import FloatArray, IntArray
 from python_models.interpolation.drift import Level
 from python_models.interpolation.interface import LARGE_NETWORK, Interpolator
-from python_models.interpolation.layout import gaps_m, positions, spatial_blocks
+from python_models.interpolation.layout import gaps_m, points_m, spatial_blocks
 from python_models.interpolation.local_solver import LocalSolver
 from python_models.interpolation.solver import GlobalSolver, station_correlations
 from python_models.places import Places
@@ -64,10 +64,10 @@ class RegularisedSpline(Interpolator):
     def tuned(self, stations: Places, values: FloatArray) -> Self:
         if self.range_m is not None:
             return self
-        rows = spatial_blocks(positions(stations), LARGE_NETWORK)[0]
+        rows = spatial_blocks(points_m(stations), LARGE_NETWORK)[0]
         if len(rows) < 3:
-            return replace(self, range_m=float(gaps_m(positions(stations))[0]))
-        ranges_m, to_errors = _error_operators(positions(stations)[rows].tobytes())
+            return replace(self, range_m=float(gaps_m(points_m(stations))[0]))
+        ranges_m, to_errors = _error_operators(points_m(stations)[rows].tobytes())
         misfit = np.square(to_errors @ values[rows]).sum(axis=1)
         return replace(self, range_m=float(ranges_m[misfit.argmin()]))
 

@@ -9,7 +9,7 @@ from scipy.spatial import Delaunay, QhullError
 
 from python_models.arrays import FloatArray, IntArray
 from python_models.interpolation.interface import Interpolator
-from python_models.interpolation.layout import positions
+from python_models.interpolation.layout import points_m
 from python_models.places import Places
 
 
@@ -21,7 +21,7 @@ class Triangles:
     def predict(self, places: Places) -> FloatArray:
         if self.linear is None:
             return np.full(len(places), np.nan)
-        return self.linear(positions(places) - self.origin)
+        return self.linear(points_m(places) - self.origin)
 
 
 @dataclass(frozen=True)
@@ -29,8 +29,8 @@ class Triangulation(Interpolator):
     """It has no answer outside the stations' hull. Stations at one position share their mean."""
 
     def fit(self, stations: Places, values: FloatArray) -> Triangles:
-        origin = positions(stations)[0]
-        corners, corner_of = np.unique(positions(stations) - origin, axis=0, return_inverse=True)
+        origin = points_m(stations)[0]
+        corners, corner_of = np.unique(points_m(stations) - origin, axis=0, return_inverse=True)
         mesh = _mesh(corners)
         means = np.bincount(corner_of, values) / np.bincount(corner_of)
         return Triangles(origin, None if mesh is None else LinearNDInterpolator(mesh, means))
@@ -38,7 +38,7 @@ class Triangulation(Interpolator):
     def left_out(
         self, stations: Places, values: FloatArray, rows: IntArray, views: Sequence[Places]
     ) -> FloatArray:
-        points = positions(stations)
+        points = points_m(stations)
         corners, corner_of = np.unique(points - points[0], axis=0, return_inverse=True)
         predicted = np.full((len(views), len(rows)), np.nan)
         if (mesh := _mesh(corners)) is None:

@@ -8,7 +8,7 @@ from scipy.spatial.distance import pdist
 from python_models.arrays import FloatArray, IntArray
 from python_models.interpolation.covariance import Covariance
 from python_models.interpolation.drift import Drift
-from python_models.interpolation.layout import positions
+from python_models.interpolation.layout import points_m
 from python_models.interpolation.reml import (
     NUGGET_SHARES,
     candidate_ranges_m,
@@ -33,7 +33,7 @@ class Variogram:
 def empirical_variogram(stations: Places, residuals: FloatArray) -> Variogram:
     """In equal classes out to half the greatest distance, or to the median pair if farther."""
     sample = slice(None, None, -(-len(stations) // _MOST_STATIONS))
-    distance_m = pdist(positions(stations)[sample])
+    distance_m = pdist(points_m(stations)[sample])
     halves = 0.5 * pdist(residuals[sample, None], "sqeuclidean")
     reach_m = max(distance_m.max() / 2, float(np.median(distance_m)), 1.0)
     is_near = distance_m <= reach_m
@@ -61,6 +61,6 @@ def fit_variogram(model: str, drift: Drift, stations: Places, values: FloatArray
         misfit = float(variogram.pair_count @ (sill * shape - variogram.semivariance) ** 2)
         return misfit, Covariance(model, range_m, sill * (1 - share), sill * share)
 
-    ranges_m = candidate_ranges_m(positions(stations)).tolist()
+    ranges_m = candidate_ranges_m(points_m(stations)).tolist()
     fits = (fitted(range_m, share) for range_m in ranges_m for share in NUGGET_SHARES.tolist())
     return min(fits, key=lambda fit: fit[0])[1]

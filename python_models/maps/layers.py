@@ -1,6 +1,6 @@
 """What describes a map, and the words for each kind."""
 
-from typing import Protocol
+from dataclasses import dataclass
 
 CLASS_VARIABLE = "wpd_class"
 
@@ -23,19 +23,15 @@ _TITLES = {
 }
 
 
-class Layer(Protocol):
+@dataclass(frozen=True)
+class Layer:
     """One map: `name` is `<variable>_<height_m>m`, and `method` says how it was made."""
 
-    @property
-    def name(self) -> str: ...
-    @property
-    def variable(self) -> str: ...
-    @property
-    def height_m(self) -> int: ...
-    @property
-    def unit(self) -> str: ...
-    @property
-    def method(self) -> str: ...
+    name: str
+    variable: str
+    height_m: int
+    unit: str
+    method: str
 
 
 def title_of(layer: Layer) -> str:

@@ -1,10 +1,19 @@
 """The power-law exponent that joins a station's wind to the wind at 850 hPa (Jung 2016)."""
 
+from dataclasses import dataclass
 from datetime import date
 
 import polars as pl
 
-from python_models.sources.upper_air import UpperAirDays
+from python_models.arrays import FloatArray
+
+
+@dataclass(frozen=True)
+class UpperAirDays:
+    """The wind at 850 hPa by day of the period and point; NaN where the files have nothing."""
+
+    speed_ms: FloatArray
+    height_above_sea_m: FloatArray
 
 
 def daily_exponents(

@@ -7,7 +7,7 @@ import numpy as np
 import polars as pl
 
 from python_models.arrays import BoolArray, FloatArray
-from python_models.energy.yield_field import YieldAtlas
+from python_models.energy.yield_field import YieldField
 from python_models.ground.projection import distance_km
 from python_models.ground.terrain.surface import Terrain
 from python_models.physics.power_density import CLASS_HEIGHT_M, power_class
@@ -73,15 +73,15 @@ def wind_figures(wind: WindModel, places: Places, height_m: float) -> pl.DataFra
     return pl.DataFrame(columns, nan_to_null=True)
 
 
-def yield_figures(atlas: YieldAtlas, places: Places) -> pl.DataFrame:
+def yield_figures(field: YieldField, places: Places) -> pl.DataFrame:
     """A row per place. The low and high yields are those at the ends of the speed's interval."""
-    energy = atlas.energy
-    yield_mwh = atlas.predict(places)[f"yield_{energy.hub_height_m}m"].astype(float)
-    climate = atlas.wind.climate(places, energy.hub_height_m)
+    energy = field.energy
+    yield_mwh = field.predict(places)[f"yield_{energy.hub_height_m}m"].astype(float)
+    climate = field.wind.climate(places, energy.hub_height_m)
 
     def yield_at(mean_ms: FloatArray) -> FloatArray:
         c_ms = climate.weibull_c_ms * mean_ms / climate.mean_ms
-        return atlas.yield_in(replace(climate, mean_ms=mean_ms, weibull_c_ms=c_ms))
+        return field.yield_in(replace(climate, mean_ms=mean_ms, weibull_c_ms=c_ms))
 
     with np.errstate(divide="ignore", invalid="ignore"):
         # 1 unless the yield comes from boosted distributions, which have no interval themselves.

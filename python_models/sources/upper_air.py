@@ -1,7 +1,6 @@
 """Daily means of the 850 hPa wind above chosen points."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
 
@@ -9,6 +8,7 @@ import numpy as np
 import polars as pl
 
 from python_models.arrays import BoolArray, FloatArray, IntArray
+from python_models.physics.daily_shear import UpperAirDays
 from python_models.sources.era5 import Era5File, open_files
 
 ERA5_STEP_DEG = 0.25
@@ -16,14 +16,6 @@ VALUES_PER_READ = 2_000_000
 PERCENTILES = (1, 30, 50, 75, 99)
 NODE_MARGIN_DEG = 2
 MAX_NODES_PER_SIDE = 40
-
-
-@dataclass(frozen=True)
-class UpperAirDays:
-    """By day of the period and point; NaN where the files have nothing."""
-
-    speed_ms: FloatArray
-    height_above_sea_m: FloatArray
 
 
 def daily_upper_air(

@@ -6,7 +6,7 @@ import numpy as np
 
 from python_models.arrays import IntArray
 from python_models.interpolation.interface import interleaved_folds
-from python_models.interpolation.layout import positions, spatial_blocks
+from python_models.interpolation.layout import points_m, spatial_blocks
 from python_models.places import Places
 
 Progress = Callable[[int, int], None]
@@ -32,4 +32,4 @@ def block_folds(stations: Places) -> list[IntArray]:
     if len(stations) < _LEAST_FOR_BLOCKS:
         return []
     count = 8 if len(stations) >= 24 else 4
-    return spatial_blocks(positions(stations), -(-len(stations) // count))
+    return spatial_blocks(points_m(stations), -(-len(stations) // count))

@@ -27,7 +27,7 @@ _CEILING = 1.0
 
 @dataclass(frozen=True)
 class IntervalModel:
-    """`factors` turn a kriging deviation into a half-width, in the order of `TERRAINS`."""
+    """`factors` turn a kriging deviation into a half-width, in the order of `VIEWS`."""
 
     kriging: TerrainDriftKriging
     predictor_names: tuple[str, ...]
@@ -59,9 +59,9 @@ class IntervalModel:
     def fit(self, network: Network) -> "IntervalSurface":
         return IntervalSurface(self, network)
 
-    def half_width(self, deviation: FloatArray, terrain: int) -> FloatArray:
+    def half_width(self, deviation: FloatArray, view: int) -> FloatArray:
         """p90 is the prediction times e to this power, and p10 the prediction divided by it."""
-        return (self.factors[terrain] * deviation).clip(self.floor, _CEILING)
+        return (self.factors[view] * deviation).clip(self.floor, _CEILING)
 
 
 class IntervalSurface:

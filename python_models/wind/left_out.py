@@ -14,7 +14,7 @@ from python_models.interpolation.interface import Interpolator
 from python_models.wind.climate import Estimate
 from python_models.wind.folds import Progress, block_folds, no_progress, tuning_folds
 from python_models.wind.interval import IntervalModel
-from python_models.wind.network import TERRAINS, Network
+from python_models.wind.network import VIEWS, Network
 from python_models.wind.traits import TraitModel, TraitSurface
 
 
@@ -24,8 +24,8 @@ def leave_one_out(
     progress: Progress = no_progress,
     with_interval: bool = False,
 ) -> dict[Choice, tuple[Estimate, ...]]:
-    """For each method, an estimate per terrain. A station with no map cell is NaN for `cell`."""
-    results = {choice: tuple(_blank(network) for _ in TERRAINS) for choice in methods}
+    """For each method, an estimate per view. A station with no map cell is NaN for `cell`."""
+    results = {choice: tuple(_blank(network) for _ in VIEWS) for choice in methods}
     folds, views = tuning_folds(network.site), network.views
     if network.is_log_law.any():
         views = views + [network.unsheltered(view) for view in views]
@@ -34,11 +34,11 @@ def leave_one_out(
         for choice, method in methods.items():
             tuned = method.tuned(training.site, training.mean_ms)
             lines = tuned.left_out(network.site, network.mean_ms, rows, views)
-            lines[TERRAINS.index("cell"), ~network.has_cell[rows]] = np.nan
-            unsheltered = lines[-len(TERRAINS) :]
-            for terrain, estimate in enumerate(results[choice]):
-                estimate.mean_ms[rows] = lines[terrain]
-                estimate.shelter[rows] = lines[terrain] / unsheltered[terrain]
+            lines[VIEWS.index("cell"), ~network.has_cell[rows]] = np.nan
+            unsheltered = lines[-len(VIEWS) :]
+            for view, estimate in enumerate(results[choice]):
+                estimate.mean_ms[rows] = lines[view]
+                estimate.shelter[rows] = lines[view] / unsheltered[view]
             if with_interval:
                 _add_intervals(results[choice], rows, network, training, tuned)
         if trait_model := TraitModel.tuned(training):
@@ -89,9 +89,9 @@ def _add_intervals(
     interval = IntervalModel.tuned(training, tuned.predictor_names(training.site))
     interval = interval.calibrated(training, tuned)
     surface = interval.fit(network)
-    for terrain, (estimate, view) in enumerate(zip(estimates, network.views, strict=True)):
+    for at, (estimate, view) in enumerate(zip(estimates, network.views, strict=True)):
         deviation = surface.left_out_deviation(rows, view)
-        estimate.half_width[rows] = interval.half_width(deviation, terrain)
+        estimate.half_width[rows] = interval.half_width(deviation, at)
 
 
 def _add_traits(estimates: Sequence[Estimate], rows: IntArray, surface: TraitSurface) -> None:

@@ -11,17 +11,18 @@ from python_models.arrays import FloatArray
 from python_models.interpolation.blend import Blend, Choice
 from python_models.interpolation.catalogue import build
 from python_models.interpolation.guided_drift import GuidedDrift
-from python_models.interpolation.layout import gaps_m, positions
+from python_models.interpolation.layout import gaps_m, points_m
 from python_models.interpolation.terrain_kriging import terrain_terms
+from python_models.maps.layers import Layer
 from python_models.physics.power_density import power_class
 from python_models.places import ELEVATION, ROUGHNESS, Places
 from python_models.wind import stored
 from python_models.wind.climate import Estimate, WindClimate
 from python_models.wind.design import Design
 from python_models.wind.interval import IntervalModel
-from python_models.wind.network import TERRAINS
+from python_models.wind.network import VIEWS
 from python_models.wind.traits import ROBUST, TraitModel, trait_name
-from python_models.wind.variables import CLIMATE_FIELDS, Layer, wind_layers
+from python_models.wind.variables import CLIMATE_FIELDS, wind_layers
 
 _BLOCK = 32_768
 
@@ -30,7 +31,7 @@ _BLOCK = 32_768
 class Findings:
     """What cross-validation decided and measured, which is all that is slow to find again.
 
-    `left_out` has the stations as predicted without themselves, in the order of `TERRAINS`.
+    `left_out` has the stations as predicted without themselves, in the order of `VIEWS`.
     """
 
     choices: tuple[Choice, ...]
@@ -58,9 +59,9 @@ class WindModel:
         self._profile = design.profile(design.recipe.mapped)
         self.predictor_names = tuple(sorted({*used, ELEVATION} - set(network.assumed)))
         self._range = GuidedDrift(terrain_terms(self.predictor_names), network.site)
-        self._stations = KDTree(positions(network.site))
+        self._stations = KDTree(points_m(network.site))
         # One remote station must not make a whole region look well covered.
-        self._reach_m = float(np.quantile(gaps_m(positions(network.site)), 0.9))
+        self._reach_m = float(np.quantile(gaps_m(points_m(network.site)), 0.9))
 
     def to_json(self) -> str:
         return stored.dump((self.design, self.findings))
@@ -113,11 +114,11 @@ class WindModel:
         elevation_m = self.design.completed(places).predictors[ELEVATION]
         return self.design.physics.atmosphere.density(elevation_m + height_m)
 
-    def left_out(self, height_m: float, terrain: str = "site") -> WindClimate:
+    def left_out(self, height_m: float, view: str = "site") -> WindClimate:
         """Each station as predicted by this whole procedure run on the other stations."""
-        view = TERRAINS.index(terrain)
-        places = self.design.completed(self.design.network.views[view])
-        return self._climate(self.findings.left_out[view], places, height_m)
+        at = VIEWS.index(view)
+        places = self.design.completed(self.design.network.views[at])
+        return self._climate(self.findings.left_out[at], places, height_m)
 
     def predict(self, places: Places) -> dict[str, NDArray[np.float32 | np.uint8]]:
         """Every map by name. Where a predictor is missing all are NaN, and the class is 0."""
@@ -166,8 +167,8 @@ class WindModel:
         half_width = extrapolation = np.full(len(known), np.nan)
         if with_interval:
             deviation = self._deviation.deviation(known)
-            half_width = self._interval.half_width(deviation, TERRAINS.index("cell"))
-            remoteness = self._stations.query(positions(known))[0] / self._reach_m
+            half_width = self._interval.half_width(deviation, VIEWS.index("cell"))
+            remoteness = self._stations.query(points_m(known))[0] / self._reach_m
             extrapolation = np.maximum(remoteness, self._range.novelty(known))
         shelter = np.ones(len(known))
         if self.design.network.is_log_law.any():

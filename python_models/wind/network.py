@@ -10,7 +10,7 @@ from python_models.interpolation.inverse_distance import InverseDistance
 from python_models.physics.log_law import roughness_m
 from python_models.places import ELEVATION, ROUGHNESS, Places
 
-TERRAINS = ("site", "cell")
+VIEWS = ("site", "cell")
 _WIDE_AREA = (ELEVATION, "mean_roughness_")
 
 
@@ -38,7 +38,7 @@ class Network:
 
     @property
     def views(self) -> list[Places]:
-        """In the order of `TERRAINS`."""
+        """In the order of `VIEWS`."""
         return [self.site, self.cell]
 
     @property

@@ -1,8 +1,8 @@
 """The wind maps: their names, units, and how each is made."""
 
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass
 
+from python_models.maps.layers import Layer
 from python_models.physics.power_density import CLASS_HEIGHT_M
 from python_models.wind.traits import ROBUST, trait_name
 
@@ -39,17 +39,6 @@ _UNITS_AND_METHODS = {
         "terrain is outside their range",
     ),
 }
-
-
-@dataclass(frozen=True)
-class Layer:
-    """One map."""
-
-    name: str
-    variable: str
-    height_m: int
-    unit: str
-    method: str
 
 
 def wind_layers(

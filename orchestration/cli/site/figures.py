@@ -6,7 +6,7 @@ from typing import Any
 import polars as pl
 
 from orchestration.cli.site.published import Published
-from python_models.energy.yield_field import YieldAtlas
+from python_models.energy.yield_field import YieldField
 from python_models.ground.grid import Grid
 from python_models.places import ELEVATION
 from python_models.site.assessment import (
@@ -27,7 +27,7 @@ def assess(
     atlas: Published,
     grid: Grid,
     wind: WindModel,
-    turbine: YieldAtlas | None,
+    turbine: YieldField | None,
     sites: Sequence[Site],
     height_m: float,
 ) -> list[dict[str, Any]]:
@@ -121,7 +121,7 @@ def _warnings(
     site: Site,
     row: dict[str, Any],
     grid: Grid,
-    turbine: YieldAtlas | None,
+    turbine: YieldField | None,
     speed_ratio: float,
     follows_roughness: bool,
 ) -> list[str]:

@@ -14,7 +14,7 @@ from orchestration.engine.code_version import installation_version
 from orchestration.engine.digests import FileDigests
 from orchestration.engine.inputs import shown_path
 from orchestration.study.output import Output
-from orchestration.study.settings import ground as geography
+from orchestration.study.settings import ground
 from orchestration.study.settings.base import DOWNLOADS_PREFIX, Files
 from orchestration.study.settings.study import Study
 from orchestration.warehouse.manifest import Release
@@ -70,7 +70,7 @@ class Published:
     def terrain(self, grid: Grid) -> Terrain:
         """The rasters are not part of a release, so they are checked against its manifest."""
         context = {"folder": self.study_file.parent, "output": self.output}
-        section = geography.Terrain.model_validate(self.settings["terrain"], context=context)
+        section = ground.Terrain.model_validate(self.settings["terrain"], context=context)
         named = [files for _, files in section if isinstance(files, Files)]
         if changed := [name for files in named for name in self._changed(files)]:
             raise InputError(

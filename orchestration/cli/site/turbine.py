@@ -9,7 +9,7 @@ from orchestration.cli.site.published import Published
 from orchestration.cli.site.question import Question
 from orchestration.study.settings.turbine import Turbine
 from python_models.energy.payback import Costs
-from python_models.energy.yield_field import YieldAtlas
+from python_models.energy.yield_field import YieldField
 from python_models.errors import InputError
 from python_models.wind.model import WindModel
 
@@ -18,10 +18,10 @@ _CURVE_SUFFIXES = {".csv", ".tsv", ".txt", ".wtg", ".xml", ".xls", ".xlsx", ".pa
 
 def choose_turbine(
     atlas: Published, wind: WindModel, question: Question, height_m: float
-) -> tuple[YieldAtlas | None, list[str]]:
+) -> tuple[YieldField | None, list[str]]:
     """The yield model, and warnings. The study's costs are never lent to another turbine."""
     definition = atlas.definition("yield_model")
-    mapped = YieldAtlas.from_json(definition, wind) if definition else None
+    mapped = YieldField.from_json(definition, wind) if definition else None
     if question.turbine is None:
         if not question.costs:
             return mapped, []
@@ -46,10 +46,10 @@ def choose_turbine(
         raise InputError(_in_flags(str(error))) from None
     # Boosted distributions hold only at the height that they were fitted for.
     boosted = mapped.boosted if mapped and mapped.energy.hub_height_m == height_m else None
-    return YieldAtlas(wind, energy, boosted), [_in_flags(warning) for warning in warnings]
+    return YieldField(wind, energy, boosted), [_in_flags(warning) for warning in warnings]
 
 
-def describe_turbine(turbine: YieldAtlas) -> dict[str, Any]:
+def describe_turbine(turbine: YieldField) -> dict[str, Any]:
     energy = turbine.energy
     return {
         "name": energy.turbine.name,

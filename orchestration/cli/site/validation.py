@@ -85,8 +85,8 @@ def _atlas_means_ms(
     if len(rows) > 1:  # Each is left out singly, so the other would still give the mean away.
         return [None] * len(heights_m)
     if rows:
-        terrain = "site" if site.is_surveyed else "cell"
-        means = [wind.left_out(height_m, terrain).mean_ms[rows[0]] for height_m in heights_m]
+        view = "site" if site.is_surveyed else "cell"
+        means = [wind.left_out(height_m, view).mean_ms[rows[0]] for height_m in heights_m]
     else:
         places = site_places([site], atlas.terrain(grid), wind.predictor_names)
         means = [wind.climate(places, height_m, False).mean_ms[0] for height_m in heights_m]

@@ -12,7 +12,7 @@ _NOTABLY_COARSER = 1.25
 _RADII_M = {
     ELEVATION: {
         "relative elevation": predictors.RELATIVE_ELEVATION_RADII_M,
-        "exposure": predictors.EXPOSURE_DISTANCES_M,
+        "exposure": predictors.HORIZON_DISTANCES_M,
     },
     ROUGHNESS: {
         "effective roughness": predictors.SECTOR_ROUGHNESS_RADII_M,

@@ -11,7 +11,7 @@ from python_models.ground.terrain import stencils
 from python_models.ground.terrain.pyramid import Pyramid, Stencil
 
 RELATIVE_ELEVATION_RADII_M = (250, 500, 1000, 2500, 5000, 10000, 20000)
-EXPOSURE_DISTANCES_M = (200, 400, 600, 800, 1000)
+HORIZON_DISTANCES_M = (200, 400, 600, 800, 1000)
 SECTOR_ROUGHNESS_RADII_M = (100, 200, 300, 400)
 MEAN_ROUGHNESS_RADII_M = (1000, 2500, 5000, 10000, 20000)
 
@@ -21,7 +21,7 @@ _FADING_COVER = 0.05
 
 @dataclass(frozen=True)
 class Predictor:
-    """`finish` takes the stencil's layers and the place's own elevation or log roughness."""
+    """`finish` takes the stencil's bands and the place's own elevation or log roughness."""
 
     name: str
     stencil: Stencil
@@ -42,13 +42,13 @@ def elevation_predictors(pyramid: Pyramid) -> list[Predictor]:
     found = [
         Predictor("slope_deg", shape, _slope),
         Predictor("aspect_deg", shape, _aspect),
-        Predictor("curvature_per_m", shape, partial(_layer, 2)),
+        Predictor("curvature_per_m", shape, partial(_band, 2)),
     ]
     for radius in resolvable(RELATIVE_ELEVATION_RADII_M, pyramid):
         name = f"relative_elevation_{radius}m"
         circle = _mean_stencil(name, pyramid, radius, stencils.circle_kernel)
         found.append(Predictor(name, circle, _above_mean))
-    distances = resolvable(EXPOSURE_DISTANCES_M, pyramid)
+    distances = resolvable(HORIZON_DISTANCES_M, pyramid)
     for sector, azimuth in stencils.SECTORS.items() if distances else ():
         angles = partial(
             stencils.horizon_angles, spacing_m=spacing_m, azimuth_deg=azimuth, distances_m=distances
@@ -56,7 +56,7 @@ def elevation_predictors(pyramid: Pyramid) -> list[Predictor]:
         halo = stencils.halo_for(distances[-1] / spacing_m)
         horizon = Stencil(f"exposure_{sector}", level, halo, angles)
         found += [
-            Predictor(f"exposure_{sector}_{distance}m", horizon, partial(_layer, index))
+            Predictor(f"exposure_{sector}_{distance}m", horizon, partial(_band, index))
             for index, distance in enumerate(distances)
         ]
     return found
@@ -86,24 +86,24 @@ def _mean_stencil(
     return Stencil(name, level, len(kernel) // 2, partial(stencils.weighted_sums, kernel=kernel))
 
 
-def _layer(index: int, layers: list[FloatArray], _: FloatArray) -> FloatArray:
-    return layers[index]
+def _band(index: int, bands: list[FloatArray], _: FloatArray) -> FloatArray:
+    return bands[index]
 
 
-def _slope(layers: list[FloatArray], _: FloatArray) -> FloatArray:
-    return np.degrees(np.arctan(np.hypot(layers[0], layers[1])))
+def _slope(bands: list[FloatArray], _: FloatArray) -> FloatArray:
+    return np.degrees(np.arctan(np.hypot(bands[0], bands[1])))
 
 
-def _aspect(layers: list[FloatArray], _: FloatArray) -> FloatArray:
+def _aspect(bands: list[FloatArray], _: FloatArray) -> FloatArray:
     """The bearing that the slope faces; 0 on level ground."""
-    return np.degrees(np.arctan2(0.0 - layers[0], 0.0 - layers[1])) % 360
+    return np.degrees(np.arctan2(0.0 - bands[0], 0.0 - bands[1])) % 360
 
 
-def _above_mean(layers: list[FloatArray], own: FloatArray) -> FloatArray:
+def _above_mean(bands: list[FloatArray], own: FloatArray) -> FloatArray:
     """Fades to 0 where the surroundings have almost no data, as around a small island."""
-    total, cover = layers
+    total, cover = bands
     return (own * cover - total) / np.maximum(cover, _FADING_COVER)
 
 
-def _mean_roughness(layers: list[FloatArray], own: FloatArray) -> FloatArray:
-    return np.exp(own - _above_mean(layers, own))
+def _mean_roughness(bands: list[FloatArray], own: FloatArray) -> FloatArray:
+    return np.exp(own - _above_mean(bands, own))

@@ -28,7 +28,7 @@ Pixels = NDArray[np.float32]
 class Stencil:
     """A calculation on each cell's neighbourhood.
 
-    `apply` takes cells with `halo` more on every side, and returns layers without that rim.
+    `apply` takes cells with `halo` more on every side, and returns bands without that rim.
     """
 
     name: str
@@ -79,7 +79,7 @@ class Pyramid:
     def evaluate(
         self, stencil: Stencil, easting_m: FloatArray, northing_m: FloatArray
     ) -> list[FloatArray]:
-        """A stencil's layers at positions near each other, shaped as `interpolate` takes them."""
+        """A stencil's bands at positions near each other, shaped as `interpolate` takes them."""
         spacing_m = self.spacing_m(stencil.level)
         # Multiples of 2^-20 subtract exactly, and a cell's centre gets a whole index.
         rows, columns = (
@@ -97,10 +97,10 @@ class Pyramid:
             return stencil.apply(cells.astype(float)).astype(np.float32)
 
         if stencil.halo > 1 and height * width >= _WORTH_STORING_CELLS:
-            layers = self._stored(f"{stencil.name}_{top}_{left}_{height}_{width}", compute)
+            bands = self._stored(f"{stencil.name}_{top}_{left}_{height}_{width}", compute)
         else:
-            layers = compute()
-        return [interpolate(layer.astype(float), rows - top, columns - left) for layer in layers]
+            bands = compute()
+        return [interpolate(band.astype(float), rows - top, columns - left) for band in bands]
 
     def _block_side(self, level: int) -> int:
         read_level = min(level, self.level_for())

@@ -155,13 +155,13 @@ class Raster:
 def _value_and_cover(values: NDArray[np.float32], merged: int) -> list[FloatArray]:
     """Value times cover, and cover, in squares of `merged` pixels."""
     is_known = ~np.isnan(values)
-    layers = [np.where(is_known, values, 0), is_known]
+    bands = [np.where(is_known, values, 0), is_known]
     if merged == 1:
-        return [layer.astype(float) for layer in layers]
+        return [band.astype(float) for band in bands]
     rows, columns = (np.arange(0, extent, merged) for extent in values.shape)
     return [
-        np.add.reduceat(np.add.reduceat(layer, columns, 1, float), rows, 0) / merged**2
-        for layer in layers
+        np.add.reduceat(np.add.reduceat(band, columns, 1, float), rows, 0) / merged**2
+        for band in bands
     ]
 
 

@@ -146,13 +146,13 @@ class Terrain:
     ) -> Iterator[tuple[str, FloatArray]]:
         if names is None or base in names:
             yield base, np.exp(own) if base == ROUGHNESS else own
-        stencil, layers = None, []
+        stencil, bands = None, []
         for predictor in self._catalogue[base]:
             if names is None or predictor.name in names:
                 if predictor.stencil is not stencil:
                     stencil = predictor.stencil
-                    layers = self.pyramids[base].evaluate(stencil, easting_m, northing_m)
-                yield predictor.name, np.where(np.isnan(own), np.nan, predictor.finish(layers, own))
+                    bands = self.pyramids[base].evaluate(stencil, easting_m, northing_m)
+                yield predictor.name, np.where(np.isnan(own), np.nan, predictor.finish(bands, own))
 
     def _derive_at_points(
         self,

@@ -7,7 +7,7 @@ from matplotlib import colormaps
 from matplotlib.colors import to_hex
 from matplotlib.ticker import MaxNLocator
 
-from python_models.outputs.report.reduced_maps import MapLayer, MapSet
+from python_models.outputs.report.reduced_maps import MapSet, ReducedMap
 from python_models.physics.power_density import wind_classes
 
 NEVER_COLOUR = "#c9ced3"
@@ -30,7 +30,7 @@ def class_colours() -> list[str]:
     return [to_hex(shade) for shade in colormaps["magma_r"](shades)]
 
 
-def scale_of(layer: MapLayer, maps: MapSet) -> Scale:
+def scale_of(layer: ReducedMap, maps: MapSet) -> Scale:
     """Round ends that hold nearly all cells, so that one summit does not flatten the rest.
 
     Low and high estimates take the scale of the best estimate, to be compared with it.

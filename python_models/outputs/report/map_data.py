@@ -14,7 +14,7 @@ from python_models.ground.projection import (
 from python_models.maps.layers import CLASS_VARIABLE
 from python_models.outputs.report.colours import NEVER_COLOUR, class_colours, scale_of
 from python_models.outputs.report.packing import pack_json
-from python_models.outputs.report.reduced_maps import MapLayer, MapSet, boundary_lines
+from python_models.outputs.report.reduced_maps import MapSet, ReducedMap, boundary_lines
 from python_models.outputs.report.subject import FULL_YEAR_DAYS, OWN_YIELD, Row, Subject
 from python_models.outputs.report.wording import amount, class_range, number, share
 from python_models.physics.power_density import wind_classes
@@ -119,7 +119,7 @@ def _grids(maps: MapSet) -> dict[str, Any]:
     }
 
 
-def _layer(layer: MapLayer, maps: MapSet) -> dict[str, Any]:
+def _layer(layer: ReducedMap, maps: MapSet) -> dict[str, Any]:
     quantity = layer.quantity
     description = {
         "name": layer.name,

@@ -25,7 +25,7 @@ _MAX_BOUNDARY_POINTS = 20_000
 
 
 @dataclass(frozen=True)
-class MapLayer:
+class ReducedMap:
     """One map in its display unit, with NaN for nodata."""
 
     variable: str
@@ -48,7 +48,7 @@ class MapSet:
 
     grid: Grid
     step: int
-    layers: dict[str, MapLayer]
+    layers: dict[str, ReducedMap]
     packed: dict[str, dict[str, object]]
 
     @property
@@ -66,10 +66,10 @@ class MapSet:
         east_m = grid.west_m + grid.width * grid.resolution_m
         return grid.west_m, east_m, grid.north_m - grid.height * grid.resolution_m, grid.north_m
 
-    def get(self, variable: str, height_m: int) -> MapLayer | None:
+    def get(self, variable: str, height_m: int) -> ReducedMap | None:
         return self.layers.get(f"{variable}_{height_m}m")
 
-    def of(self, variable: str) -> list[MapLayer]:
+    def of(self, variable: str) -> list[ReducedMap]:
         """A variable's maps, from the lowest height up."""
         return [layer for layer in self.layers.values() if layer.variable == variable]
 
@@ -93,7 +93,7 @@ def _thinned(grid: Grid, step: int) -> tuple[int, int]:
     return math.ceil(grid.height / step), math.ceil(grid.width / step)
 
 
-def _read_all(paths: Sequence[Path], grid: Grid, step: int) -> dict[str, MapLayer]:
+def _read_all(paths: Sequence[Path], grid: Grid, step: int) -> dict[str, ReducedMap]:
     with rasterio.Env(GDAL_CACHEMAX=GDAL_CACHE_BYTES):
         found = [_read(path, _thinned(grid, step)) for path in paths]
     order = {variable: place for place, variable in enumerate(QUANTITIES)}
@@ -109,7 +109,7 @@ def _read_all(paths: Sequence[Path], grid: Grid, step: int) -> dict[str, MapLaye
     return layers
 
 
-def _read(path: Path, shape: tuple[int, int]) -> MapLayer:
+def _read(path: Path, shape: tuple[int, int]) -> ReducedMap:
     with rasterio.open(path) as raster:
         tags, stored = raster.tags(), raster.read(1, out_shape=shape)
         values = np.where(stored == raster.nodata, np.float32("nan"), stored)
@@ -117,7 +117,7 @@ def _read(path: Path, shape: tuple[int, int]) -> MapLayer:
     values *= quantity.display_factor
     if tags["variable"] == "yield" and np.any(values >= 1000):
         quantity = replace(quantity, decimals=0)
-    return MapLayer(tags["variable"], int(tags["height_m"]), quantity, values)
+    return ReducedMap(tags["variable"], int(tags["height_m"]), quantity, values)
 
 
 def boundary_lines(maps: MapSet) -> list[FloatArray]:

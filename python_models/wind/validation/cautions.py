@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from python_models.interpolation.layout import positions, spread_axes
+from python_models.interpolation.layout import points_m, spread_axes
 from python_models.physics.exposure.interface import REFERENCE_HEIGHT_M
 from python_models.physics.exposure.macrowind import LEAST_LATITUDE_DEG, is_near_equator
 from python_models.places import ROUGHNESS
@@ -19,7 +19,7 @@ def cautions(model: WindModel) -> list[str]:
 
 
 def _about_layout(network: Network) -> list[str]:
-    found, points = [], positions(network.site)
+    found, points = [], points_m(network.site)
     if len(network) < _FEW_STATIONS:
         found.append(
             f"The maps rest on only {len(network)} stations, too few to measure their error well. "

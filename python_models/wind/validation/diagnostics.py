@@ -7,7 +7,7 @@ from python_models.interpolation.blend import Choice
 from python_models.interpolation.catalogue import build, obstacle
 from python_models.interpolation.inverse_distance import InverseDistance
 from python_models.interpolation.kriging import Kriging
-from python_models.interpolation.pykrige_solver import PyKrigeEngine
+from python_models.interpolation.pykrige_solver import PyKrigeSolver
 from python_models.interpolation.reml import drift_coefficients
 from python_models.interpolation.terrain_kriging import TerrainKriging
 from python_models.interpolation.variogram import empirical_variogram
@@ -51,7 +51,7 @@ def variogram_table(model: WindModel) -> pl.DataFrame:
     corrected = build(choice, model.design.recipe).tuned(network.site, network.mean_ms)
     kriging, values = corrected.method, corrected.exposure.up(network.mean_ms, network.site)
     is_log = isinstance(kriging, TerrainKriging)
-    if isinstance(kriging, TerrainKriging | PyKrigeEngine):
+    if isinstance(kriging, TerrainKriging | PyKrigeSolver):
         kriging = kriging.kriging
     assert isinstance(kriging, Kriging) and kriging.covariance and kriging.drift
     values = np.log(values) if is_log else values

@@ -11,7 +11,7 @@ from python_models.places import Places
 from python_models.wind.climate import Estimate, WindClimate
 from python_models.wind.design import Design
 from python_models.wind.model import WindModel
-from python_models.wind.network import TERRAINS
+from python_models.wind.network import VIEWS
 from python_models.wind.variables import CLIMATE_FIELDS
 
 # The stations' own values, by variable and height.
@@ -84,12 +84,12 @@ def comparison_table(predictions: pl.DataFrame) -> pl.DataFrame:
 def interval_table(model: WindModel, observed: Observed) -> pl.DataFrame:
     """The mapped method's 80% interval at each left-out station."""
     tables = []
-    for terrain in TERRAINS:
+    for view in VIEWS:
         for (variable, height_m), values in observed.items():
-            climate = model.left_out(height_m, terrain)
+            climate = model.left_out(height_m, view)
             columns = {
                 "variable": f"{variable}_{height_m}m",
-                "terrain": terrain,
+                "terrain": view,
                 "station_id": np.array(model.station_ids),
                 "observed": values,
                 "predicted": _field(climate, variable),

@@ -13,9 +13,9 @@ from python_models.interpolation.covariance import CORRELATIONS, Covariance
 from python_models.interpolation.drift import Level
 from python_models.interpolation.guided_drift import GuidedDrift
 from python_models.interpolation.kriging import OrdinaryKriging, SimpleKriging, UniversalKriging
-from python_models.interpolation.layout import positions
+from python_models.interpolation.layout import points_m
 from python_models.interpolation.local_solver import NEIGHBOURS, LocalSolver
-from python_models.interpolation.pykrige_solver import PyKrigeEngine
+from python_models.interpolation.pykrige_solver import PyKrigeSolver
 from python_models.interpolation.solver import GlobalSolver
 from python_models.interpolation.terrain_kriging import TerrainDriftKriging, terrain_terms
 from python_models.interpolation.variogram import empirical_variogram
@@ -28,12 +28,12 @@ EXPONENTIAL = Covariance("exponential", 90_000, 0.8, 0.1)
 
 def by_pykrige(variant, covariance, options=None, **execution):
     parameters = {"psill": covariance.partial_sill, "range": covariance.range_m, "nugget": 0.1}
-    solver = variant(*positions(STATIONS).T, VALUES, covariance.model, parameters, **options or {})
-    return np.array(solver.execute("points", *positions(TARGETS).T, **execution))
+    solver = variant(*points_m(STATIONS).T, VALUES, covariance.model, parameters, **options or {})
+    return np.array(solver.execute("points", *points_m(TARGETS).T, **execution))
 
 
 def covariances(covariance, first, second):
-    lags = cdist(positions(first), positions(second)) / covariance.range_m
+    lags = cdist(points_m(first), points_m(second)) / covariance.range_m
     return covariance.partial_sill * np.exp(-3 * lags)
 
 
@@ -61,10 +61,10 @@ def test_the_moving_neighbourhood_matches_pykrige():
 
 def test_simple_kriging_matches_gstools():
     model = gstools.Exponential(dim=2, var=0.8, len_scale=30_000, nugget=0.1)
-    expected = gstools.krige.Simple(model, positions(STATIONS).T, VALUES, mean=VALUES.mean())
+    expected = gstools.krige.Simple(model, points_m(STATIONS).T, VALUES, mean=VALUES.mean())
     found = SimpleKriging(covariance=EXPONENTIAL).fit(STATIONS, VALUES)
     np.testing.assert_allclose(
-        found.predict_with_variance(TARGETS), expected(positions(TARGETS).T), rtol=0, atol=1e-8
+        found.predict_with_variance(TARGETS), expected(points_m(TARGETS).T), rtol=0, atol=1e-8
     )
 
 
@@ -101,7 +101,7 @@ def test_a_drift_with_a_prior_equals_the_gaussian_process_that_it_stands_for():
 )
 def test_the_closed_form_equals_refitting_without_each_station(variant):
     tuned = variant().tuned(STATIONS, VALUES)
-    other_terrain = places(*positions(STATIONS).T, **TARGETS.take(slice(40)).predictors)
+    other_terrain = places(*points_m(STATIONS).T, **TARGETS.take(slice(40)).predictors)
     found = tuned.fit(STATIONS, VALUES).left_out(np.arange(40), other_terrain)
     expected = [
         tuned.fit(STATIONS.take(~one), VALUES[~one]).predict_with_variance(other_terrain.take(one))
@@ -118,7 +118,7 @@ def test_reml_averages_its_grid_by_the_likelihood_of_contrasts(monkeypatch):
     guided = terms[1:].T * drift.prior_deviation[1:]
     residuals = logs - drift.prior_mean @ terms
     sills = reml._SILLS_PER_VARIANCE * residuals.var()
-    grid = list(product(reml.candidate_ranges_m(positions(stations)), reml.NUGGET_SHARES, sills))
+    grid = list(product(reml.candidate_ranges_m(points_m(stations)), reml.NUGGET_SHARES, sills))
     likelihoods = []
     for range_m, share, sill in grid:
         total = covariances(Covariance("", range_m, sill * (1 - share), 0), stations, stations)
@@ -155,7 +155,7 @@ def test_the_empirical_variogram_is_half_the_mean_squared_difference():
 def test_the_pykrige_engine_gives_the_same_map(variant, model):
     kriging = variant(model=model)
     np.testing.assert_allclose(
-        PyKrigeEngine(kriging).fit(STATIONS, VALUES).predict(TARGETS),
+        PyKrigeSolver(kriging).fit(STATIONS, VALUES).predict(TARGETS),
         kriging.fit(STATIONS, VALUES).predict(TARGETS),
         atol=1e-8,
     )

@@ -15,7 +15,7 @@ from python_models.interpolation.blend import Blend, Choice
 from python_models.interpolation.catalogue import AUTO, METHODS, Recipe, build, build_blend
 from python_models.interpolation.corrected import Corrected
 from python_models.interpolation.inverse_distance import InverseDistance
-from python_models.interpolation.layout import positions
+from python_models.interpolation.layout import points_m
 from python_models.interpolation.polynomial import GlobalPolynomial, LocalPolynomial
 from python_models.interpolation.spline import RegularisedSpline
 from python_models.interpolation.terrain_kriging import TerrainKriging, terrain_predictors
@@ -58,7 +58,7 @@ def test_inverse_distance_looks_only_at_its_neighbours():
 
 
 def test_the_local_polynomial_is_weighted_least_squares():
-    offsets = positions(STATIONS) - positions(TARGETS)[0]
+    offsets = points_m(STATIONS) - points_m(TARGETS)[0]
     distance_m = np.hypot(*offsets.T)
     near = np.argsort(distance_m)[:15]
     root = np.exp(-1.5 * (distance_m[near] / distance_m[near].max()) ** 2)
@@ -69,7 +69,7 @@ def test_the_local_polynomial_is_weighted_least_squares():
 
 def test_the_spline_solves_its_published_equations():
     def basis(at):
-        squared = (cdist(positions(at), positions(STATIONS)) / 20_000) ** 2
+        squared = (cdist(points_m(at), points_m(STATIONS)) / 20_000) ** 2
         with np.errstate(all="ignore"):
             return np.where(squared > 0, -(np.log(squared) + exp1(squared) + np.euler_gamma), 0)
 
@@ -81,7 +81,7 @@ def test_the_spline_solves_its_published_equations():
 
 def test_triangles_match_scipy_and_have_no_answer_outside_the_hull():
     found = Triangulation().fit(STATIONS, VALUES).predict(TARGETS)
-    np.testing.assert_allclose(found, griddata(positions(STATIONS), VALUES, positions(TARGETS)))
+    np.testing.assert_allclose(found, griddata(points_m(STATIONS), VALUES, points_m(TARGETS)))
     assert 0 < np.isnan(found).sum() < 100
 
 

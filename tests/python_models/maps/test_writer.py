@@ -8,8 +8,8 @@ import shapely
 
 from python_models.ground.terrain.surface import Terrain
 from python_models.maps.areas import class_areas, threshold_areas
+from python_models.maps.layers import Layer
 from python_models.maps.review import cross_check, map_notes
-from python_models.wind.variables import Layer
 from tests.landscapes import EAST, LAYERS, NORTH, PREDICTORS, HillModel, square_grid, whole
 
 

@@ -16,7 +16,7 @@ from python_models.maps.layers import CLASS_VARIABLE
 from python_models.outputs.report.colours import NEVER_COLOUR, class_colours, scale_of
 from python_models.outputs.report.figures.rules import GREY
 from python_models.outputs.report.figures.sheet import INK, Picture, Sheet, marker_area
-from python_models.outputs.report.reduced_maps import MapLayer, MapSet, boundary_lines
+from python_models.outputs.report.reduced_maps import MapSet, ReducedMap, boundary_lines
 from python_models.outputs.report.subject import Subject
 from python_models.outputs.report.wording import class_range, length
 from python_models.physics.power_density import wind_classes
@@ -51,7 +51,7 @@ def main_maps(subject: Subject, maps: MapSet) -> list[Picture]:
     return [_draw(subject, maps, layer) for layer in wanted if layer]
 
 
-def _draw(subject: Subject, maps: MapSet, layer: MapLayer) -> Picture:
+def _draw(subject: Subject, maps: MapSet, layer: ReducedMap) -> Picture:
     west, east, south, north = maps.extent_m
     height_in = np.clip((_WIDTH_IN - 2 * _BESIDE_IN) * (north - south) / (east - west), 1.5, 5.2)
     sheet = Sheet(
@@ -115,7 +115,7 @@ def _key(sheet: Sheet, title: str, colours: list[str], labels: dict[float, str])
         sheet.text(_BESIDE_IN + share * _KEY_IN, 0.44, label, ha="center", color=GREY, size=7.5)
 
 
-def _colour_bar(sheet: Sheet, layer: MapLayer, maps: MapSet) -> ScalarMappable:
+def _colour_bar(sheet: Sheet, layer: ReducedMap, maps: MapSet) -> ScalarMappable:
     scale = scale_of(layer, maps)
     shares = np.linspace(0, 1, len(scale.labels)).tolist()
     _key(sheet, layer.quantity.unit, scale.colours, dict(zip(shares, scale.labels, strict=True)))
