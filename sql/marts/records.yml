@@ -11,7 +11,7 @@ models:
 
   - name: stations
     description: >-
-      One row per station in any source, where it stood on its last valid day of the period.
+      One row per station in any source. Its position is that on its last valid day of the period.
     columns:
       - {name: station_id, description: "{{ doc('station_id') }}"}
       - {name: name, description: "{{ doc('name') }}"}
@@ -19,7 +19,7 @@ models:
       - {name: longitude, description: "{{ doc('longitude') }}"}
       - {name: elevation_m, description: "{{ doc('elevation_m') }}"}
       - {name: roughness_m, description: "{{ doc('roughness_m') }}"}
-      - {name: sensor_height_m, description: The sensor's height on that day.}
+      - {name: sensor_height_m, description: "The sensor's height on the station's last valid day of the period."}
       - {name: has_moved, description: It moved between its first and last valid day of the period.}
 
   - name: sensor_changes
@@ -57,18 +57,19 @@ models:
 
   - name: station_flags
     description: >-
-      One row per station with records in the period: what became of its days.
+      One row per station with records in the period, counting its days that are missing, invalid or
+      flagged as suspicious.
     columns:
       - {name: station_id, description: "{{ doc('station_id') }}"}
       - {name: listed_days, description: Days that its files list.}
-      - {name: missing_days, description: "Listed without a speed, or with too few hours."}
-      - {name: failed_days, description: Failed by the provider.}
-      - {name: out_of_range_days, description: "Negative or above `quality.max_speed_ms`, such as an undeclared 9999."}
-      - {name: height_assumed_days, description: "Valid, with no sensor height on record."}
-      - {name: above_gust_days, description: "Valid, with a mean above the gust."}
-      - {name: stuck_days, description: "Valid, in a run of equal values."}
-      - {name: off_neighbours_days, description: "Valid, far off the neighbours."}
-      - {name: dropped_days, description: "Flagged and dropped, as `quality.drop` asks."}
+      - {name: missing_days, description: "Days listed without a speed, or with too few hours."}
+      - {name: failed_days, description: "Days that the provider has marked as wrong."}
+      - {name: out_of_range_days, description: "Days whose speed is negative or above `quality.max_speed_ms`, such as a 9999 that is not listed under `missing`."}
+      - {name: height_assumed_days, description: "Valid days with no sensor height on record."}
+      - {name: above_gust_days, description: "Valid days whose mean exceeds their highest gust."}
+      - {name: stuck_days, description: "Valid days in a run of equal values, as from a stuck sensor."}
+      - {name: off_neighbours_days, description: "Valid days whose speed is far from what the nearest stations imply."}
+      - {name: dropped_days, description: "Flagged days that were dropped because of `quality.drop`."}
 
   - name: station_coverage
     description: >-
@@ -80,7 +81,7 @@ models:
       - {name: valid_days, description: "{{ doc('valid_days') }}"}
       - {name: coverage_pct, description: "{{ doc('coverage_pct') }}"}
       - {name: is_included, description: The station is in the statistics and maps.}
-      - {name: exclusion_reason, description: Why it is not.}
+      - {name: exclusion_reason, description: "Why the station is excluded. Null if it is included."}
 
   - name: annual_coverage
     description: >-
@@ -98,7 +99,7 @@ models:
     columns:
       - {name: source, description: "{{ doc('source') }}"}
       - {name: path, description: "{{ doc('path') }}"}
-      - {name: status, description: "`current`; `retained` for a former issue whose rows outlive it; `skipped` if unreadable."}
+      - {name: status, description: "`current`; `retained` if the file has since been changed or removed but its observations are still used; `skipped` if it could not be read."}
       - {name: format, description: "{{ doc('format') }}"}
       - {name: credit, description: "{{ doc('credit') }}"}
       - {name: sha256, description: "{{ doc('sha256') }}"}

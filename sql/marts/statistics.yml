@@ -11,7 +11,7 @@ models:
       - {name: speed_ms, description: "{{ doc('speed_ms') }}"}
       - {name: sensor_height_m, description: "{{ doc('sensor_height_m') }}"}
       - {name: speed_10m_ms, description: "{{ doc('speed_10m_ms') }}"}
-      - {name: fixed_exponent, description: The exponent up to 10 m.}
+      - {name: fixed_exponent, description: "The shear exponent from the sensor to heights of 10 m or less."}
       - {name: shear_exponent, description: "The exponent from the sensor to heights above 10 m: the day's own, or else the fixed one."}
 
   - name: wind_at_height
@@ -36,8 +36,8 @@ models:
 
   - name: station_statistics
     description: >-
-      One row per included station and height. A station with only a long-term mean has `mean_ms`
-      alone.
+      One row per included station and height, with statistics of its daily speeds. A station with
+      only a long-term mean has only `mean_ms`.
     config: {meta: {group: statistics}}
     columns:
       - {name: station_id, description: "{{ doc('station_id') }}"}
@@ -60,7 +60,7 @@ models:
 
   - name: annual_statistics
     description: >-
-      One row per included station, height and year.
+      One row per included station, height and year, with statistics of that year's daily speeds.
     config: {meta: {group: statistics}}
     columns:
       - {name: station_id, description: "{{ doc('station_id') }}"}
@@ -132,7 +132,7 @@ models:
 
   - name: station_power
     description: >-
-      One row per included station and height.
+      One row per included station and height, with its Weibull fit, air density and power density.
     config: {meta: {group: statistics}}
     columns:
       - {name: station_id, description: "{{ doc('station_id') }}"}
@@ -152,15 +152,15 @@ models:
 
   - name: elevation_regressions
     description: >-
-      One row per statistic and height: its straight line against station elevation, where three
-      or more stations differ in both.
+      One row per statistic and height, with the straight line that relates the statistic to station
+      elevation. It needs three or more stations, and both quantities must vary among them.
     config: {meta: {group: statistics}}
     columns:
       - {name: statistic, description: "A column of `station_statistics` or `station_power`."}
       - {name: height_m, description: "{{ doc('height_m') }}"}
-      - {name: n, description: Stations.}
+      - {name: n, description: "Number of stations."}
       - {name: slope_per_m, description: Change per metre of elevation.}
       - {name: intercept, description: Value at sea level.}
       - {name: r, description: Pearson's correlation.}
-      - {name: p_value, description: "Two-sided, by Student's t."}
-      - {name: is_significant, description: "At 95%."}
+      - {name: p_value, description: "Two-sided p-value of the slope, by Student's t."}
+      - {name: is_significant, description: "The slope is significant at the 95% level."}

@@ -3,7 +3,8 @@ version: 2
 models:
   - name: hourly_wind
     description: >-
-      One row per station, sensor height and complete hour, within the period or not.
+      One row per station, sensor height and complete hour, including hours outside the study's
+      period.
     columns:
       - {name: station_id, description: "{{ doc('station_id') }}"}
       - {name: time_utc, description: "{{ doc('time_utc') }}"}
@@ -34,8 +35,8 @@ models:
       - {name: sensor_height_m, description: "{{ doc('sensor_height_m') }}"}
       - {name: resolution, description: "`hourly`, or `daily` for a station without hourly directions."}
       - {name: sector_deg, description: Middle of the sector that the wind comes from.}
-      - {name: speed_from_ms, description: Lower edge of the bin.}
-      - {name: n_records, description: Hours or days in it.}
+      - {name: speed_from_ms, description: "Lower edge of the speed bin."}
+      - {name: n_records, description: "Hours or days in this sector and speed bin."}
       - {name: frequency_pct, description: Their share of the station's records at that height.}
 
   - name: station_shear
@@ -46,10 +47,10 @@ models:
     columns:
       - {name: station_id, description: "{{ doc('station_id') }}"}
       - {name: exponent, description: The shear exponent.}
-      - {name: r_squared, description: Of log speed on log height.}
+      - {name: r_squared, description: "R2 of the fit of log speed to log height."}
       - {name: n_heights, description: Heights used.}
-      - {name: lowest_height_m, description: The lowest.}
-      - {name: highest_height_m, description: The highest.}
+      - {name: lowest_height_m, description: "The lowest height used."}
+      - {name: highest_height_m, description: "The highest height used."}
       - {name: n_hours, description: "{{ doc('n_hours') }}"}
 
   - name: daily_mean_deficit
@@ -61,7 +62,7 @@ models:
       - {name: station_id, description: "{{ doc('station_id') }}"}
       - {name: sensor_height_m, description: "{{ doc('sensor_height_m') }}"}
       - {name: n_days, description: "{{ doc('n_days') }}"}
-      - {name: factor, description: Mean cubed hourly speed over mean cubed daily speed.}
+      - {name: factor, description: "The mean cube of the hourly speeds, divided by the mean cube of the daily means."}
 
   - name: power_correction
     description: >-
@@ -69,5 +70,5 @@ models:
     config: {meta: {group: statistics}}
     columns:
       - {name: factor, description: The factor applied. 1 is no correction.}
-      - {name: origin, description: "`none`, `setting` or `measured`."}
-      - {name: measured_factor, description: "The median deficit of the stations with 30 or more complete days, applied or not."}
+      - {name: origin, description: "Where the factor came from: `none`, `setting` or `measured`."}
+      - {name: measured_factor, description: "The median factor in `daily_mean_deficit` of the stations with 30 or more complete days, whether or not it is applied."}

@@ -11,15 +11,15 @@ sources:
           - {name: origin, data_type: varchar, description: The library or file that its curve came from.}
           - {name: hub_height_m, data_type: integer, description: Height of the hub above the ground.}
           - {name: rated_power_kw, data_type: double, description: "The curve's highest power, which may exceed the nameplate."}
-          - {name: rotor_diameter_m, data_type: double, description: Null if not known.}
+          - {name: rotor_diameter_m, data_type: double, description: "Diameter of the rotor. Null if not known."}
           - {name: cut_in_ms, data_type: double, description: No power below this speed. Null for a polynomial.}
           - {name: cut_out_ms, data_type: double, description: No power above this speed. Null for a polynomial.}
-          - {name: density_correction, data_type: varchar, description: "`pitch`, `stall` or `none`."}
+          - {name: density_correction, data_type: varchar, description: "How the curve is corrected for air density: `pitch`, `stall` or `none`."}
           - {name: losses_pct, data_type: double, description: Share taken off the gross yield.}
-          - {name: daily_mean_factor, data_type: double, description: "The factor on mean cubed speed that days were widened to. 1: daily means as they are, which understates yield at most sites."}
+          - {name: daily_mean_factor, data_type: double, description: "The daily-mean correction, as a factor on mean cubed speed. 1 means no correction, which understates yield at most sites."}
           - {name: cost, data_type: double, description: "Installed cost, in the user's currency. Null if not given."}
-          - {name: price_per_kwh, data_type: double, description: Worth of a kilowatt-hour.}
-          - {name: upkeep_per_year, data_type: double, description: Running cost.}
+          - {name: price_per_kwh, data_type: double, description: "The price earned for a kilowatt-hour."}
+          - {name: upkeep_per_year, data_type: double, description: "Running cost for a year."}
           - {name: definition, data_type: varchar, description: "All of the above and the curves, as JSON. Private: its layout may change."}
 
       - name: power_curve
@@ -34,11 +34,11 @@ sources:
           - {name: station_id, data_type: varchar, description: The station.}
           - {name: hub_height_m, data_type: integer, description: Height of the hub above the ground.}
           - {name: method, data_type: varchar, description: "`series`, `rayleigh`, `weibull` or `wakeby`. Only `rayleigh` for a station known by its mean, or for a polynomial."}
-          - {name: status, data_type: varchar, description: "`ok`; `fallback_zero_bound` or `fallback_pareto` for a simpler Wakeby; `no_fit`, or `out_of_range` of the polynomial, with no figures."}
+          - {name: status, data_type: varchar, description: "`ok`, or `fallback_zero_bound` or `fallback_pareto` if a simpler Wakeby was fitted. There are no results for `no_fit`, or for `out_of_range`, where the mean speed is outside the polynomial's range."}
           - {name: mean_speed_ms, data_type: double, description: Mean speed at the hub.}
           - {name: air_density_kg_m3, data_type: double, description: Air density at the hub.}
           - {name: gross_yield_mwh, data_type: double, description: Energy in a year of 8760 hours before losses.}
           - {name: yield_mwh, data_type: double, description: Energy in a year after losses.}
-          - {name: capacity_factor, data_type: double, description: "`yield_mwh` over a year at the highest power, from 0 to 1."}
-          - {name: payback_years, data_type: double, description: "Cost over yearly income less upkeep. Null for never, or if the study gives no cost."}
-          - {name: does_pay_back, data_type: boolean, description: "False for never: income does not exceed upkeep. Null if the study gives no cost."}
+          - {name: capacity_factor, data_type: double, description: "`yield_mwh` divided by the energy of a whole year at the highest power, from 0 to 1."}
+          - {name: payback_years, data_type: double, description: "Cost / (yearly income - upkeep). Null if the turbine never pays back, or if the study gives no cost."}
+          - {name: does_pay_back, data_type: boolean, description: "False if income does not exceed upkeep, so that the turbine never pays back. Null if the study gives no cost."}

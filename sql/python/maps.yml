@@ -5,7 +5,8 @@ sources:
     schema: main
     tables:
       - name: region_grid
-        description: One row, on the grid of the maps.
+        description: >-
+          One row, describing the grid of the maps.
         columns:
           - {name: crs, data_type: varchar, description: "The maps' CRS, projected and in metres."}
           - {name: resolution_m, data_type: double, description: Side of a cell.}
@@ -29,13 +30,13 @@ sources:
           - name: elevation_origin
             data_type: varchar
             description: >-
-              `station` (its own value), `raster`, `nearby` (the raster's nearest data, within
-              3 km) or `none`.
+              Where the elevation came from: `station` (its own value), `raster`, `nearby` (the
+              raster's nearest data, within 3 km) or `none`.
           - name: is_off_elevation_raster
             data_type: boolean
             description: The study has an elevation raster, and it has no data here.
           - {name: roughness_m, data_type: double, description: The roughness length that models use.}
-          - {name: roughness_origin, data_type: varchar, description: As `elevation_origin`.}
+          - {name: roughness_origin, data_type: varchar, description: "Where the roughness came from, with the same values as `elevation_origin`."}
           - name: is_off_roughness_raster
             data_type: boolean
             description: The study has a roughness or land-cover raster, and it has no data here.
@@ -55,7 +56,9 @@ sources:
             description: In the map cell that holds the station. Null where the cell has no data.
           - name: is_mapped
             data_type: boolean
-            description: Map cells have this predictor. False if only stations state it.
+            description: >-
+              The predictor is known for map cells too. False if it comes only from the stations'
+              own files.
 
       - name: terrain_inputs
         description: One row per terrain raster or mosaic of the study.
@@ -73,7 +76,9 @@ sources:
             description: The table that turned land cover into roughness, if any.
           - name: predictors_left_out
             data_type: varchar
-            description: The radii that its pixels or the map's cells are too coarse for.
+            description: >-
+              The predictors' radii that are not used, because the raster's pixels or the map's
+              cells are too coarse.
 
       - name: map_layers
         description: One row per wind map. Counts and values are of the cells within the boundary.
@@ -88,12 +93,13 @@ sources:
           - {name: mean_value, data_type: double, description: Mean of the finite values.}
           - {name: max_value, data_type: double, description: Highest finite value.}
           - {name: valid_cells, data_type: bigint, description: Cells with a value.}
-          - {name: infinite_cells, data_type: bigint, description: Those whose value is infinite.}
+          - {name: infinite_cells, data_type: bigint, description: "Cells whose value is infinite."}
           - {name: nodata_cells, data_type: bigint, description: Cells without a value.}
-          - {name: nodata_pct, data_type: double, description: Their share of the region.}
+          - {name: nodata_pct, data_type: double, description: "The share of the region's cells that have no value."}
 
       - name: map_cross_checks
-        description: One row per rule that ties a map to others, tested in every written cell.
+        description: >-
+          One row per rule of consistency between maps. Each rule is tested in every cell.
         columns:
           - {name: name, data_type: varchar, description: The map.}
           - {name: rule, data_type: varchar, description: What must hold.}

@@ -12,10 +12,10 @@ sources:
 
       - name: release_changes
         description: >-
-          One row per figure that differs from the release before, and the counts of stations and
-          days. Empty in a first release.
+          One row per figure that differs from the release before. The counts of stations and days
+          are listed even if unchanged. Empty in a first release.
         columns:
-          - {name: kind, data_type: varchar, description: "`stations` or `days` (counts); `station` (1 included, 0 not); `mean_speed`, `new_days_speed` or `revised_days_speed` (m/s; new days are set against the usual speed of their months); `class_area` (km2)."}
+          - {name: kind, data_type: varchar, description: "What is compared. `stations` and `days` are counts. `station` is 1 if included, else 0. `mean_speed`, `new_days_speed` and `revised_days_speed` are in m/s; new days are compared with the usual speed of their months. `class_area` is in km2."}
           - {name: subject, data_type: varchar, description: The station or the class.}
           - {name: previous_value, data_type: double, description: In the release before.}
           - {name: current_value, data_type: double, description: In this release.}
@@ -24,12 +24,12 @@ sources:
 
       - name: gate_results
         description: >-
-          One row per expectation that was checked.
+          One row per check that a gate made.
         columns:
-          - {name: gate, data_type: varchar, description: The suite.}
-          - {name: table_name, data_type: varchar, description: The table that it guards.}
+          - {name: gate, data_type: varchar, description: "The gate's name."}
+          - {name: table_name, data_type: varchar, description: "The table that was checked."}
           - {name: expectation, data_type: varchar, description: Great Expectations' name for the check.}
           - {name: description, data_type: varchar, description: What was expected.}
-          - {name: is_passed, data_type: boolean, description: It held.}
+          - {name: is_passed, data_type: boolean, description: "The check passed."}
           - {name: checked_rows, data_type: bigint, description: "Rows validated. Large tables are first reduced in SQL, to a row per station or file."}
-          - {name: failed_rows, data_type: bigint, description: Rows that broke it.}
+          - {name: failed_rows, data_type: bigint, description: "Rows that failed the check."}

@@ -25,7 +25,7 @@ sources:
           - {name: station_id, data_type: varchar, description: The station.}
           - {name: break_date, data_type: date, description: First day of the newer segment.}
           - {name: step_pct, data_type: double, description: How much faster the station reads from that day on.}
-          - {name: snht, data_type: double, description: "The test statistic, allowing for persistence from month to month."}
+          - {name: snht, data_type: double, description: "The statistic of the standard normal homogeneity test, allowing for one month resembling the next."}
           - {name: is_documented, data_type: boolean, description: The day is a recorded move or sensor change.}
 
       - name: preparation_summary

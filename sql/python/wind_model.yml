@@ -18,13 +18,14 @@ sources:
           - {name: variable, data_type: varchar, description: "The map's name, such as `mean_speed_10m` (m/s) or `wpd_50m` (W/m2)."}
           - {name: method, data_type: varchar, description: "The interpolator."}
           - {name: exposure, data_type: varchar, description: "The roughness correction: `none`, `meso` or `macro`."}
-          - {name: weight, data_type: double, description: "The method's share of the map. A map's shares sum to 1."}
+          - {name: weight, data_type: double, description: "The method's weight in the map. The weights of one map sum to 1."}
           - {name: is_forced, data_type: boolean, description: "The study named the method; `auto` did not choose it."}
 
       - name: variogram
         description: >-
-          One row per distance class: the variogram of what the drift leaves of mean speed at 10 m.
-          It is that of the maps' main kriging method, or of ordinary kriging if they use none.
+          One row per class of distance, showing how much stations that far apart differ in mean
+          speed at 10 m, once the drift (trend and terrain) is removed. It is for the maps' main
+          kriging method, or for ordinary kriging if they use none.
         columns:
           - {name: distance_m, data_type: double, description: "Mean distance of the pairs of stations in the class."}
           - {name: pair_count, data_type: integer, description: "Pairs in the class."}
@@ -40,20 +41,22 @@ sources:
 
       - name: cv_predictions
         description: >-
-          One row per variable, method, exposure and station that it could predict, from all the
-          other stations and with the terrain as surveyed at the site.
+          One row per variable, method, exposure and left-out station that the method could predict.
+          The prediction uses all the other stations, and the ground at the station itself.
         columns:
           - {name: variable, data_type: varchar, description: "The map's name, such as `mean_speed_10m` (m/s) or `wpd_50m` (W/m2)."}
           - {name: method, data_type: varchar, description: "The interpolator, or `auto`."}
           - {name: exposure, data_type: varchar, description: "The roughness correction: `none`, `meso` or `macro`."}
           - {name: station_id, data_type: varchar, description: "The station."}
           - {name: observed, data_type: double, description: "The station's own value."}
-          - {name: predicted, data_type: double, description: "The value predicted without this station, in the variable's own terms."}
+          - {name: predicted, data_type: double, description: "The value predicted without this station. Any exposure correction is undone, so it compares directly with `observed`."}
 
       - name: cv_scores
         description: >-
-          One row per variable, method and exposure: the site score, from `cv_predictions`. The
-          score of `auto` is nested. To rank methods whose `n` differs, use `cv_comparison`.
+          One row per variable, method and exposure, with the site score: the error at left-out
+          stations when the ground at the station is known. It comes from `cv_predictions`. The
+          weights of `auto` are also chosen without the station. To rank methods whose `n` differs,
+          use `cv_comparison`.
         columns:
           - {name: variable, data_type: varchar, description: "The map's name, such as `mean_speed_10m` (m/s) or `wpd_50m` (W/m2)."}
           - {name: method, data_type: varchar, description: "The interpolator, or `auto`."}
@@ -63,7 +66,7 @@ sources:
           - {name: mae, data_type: double, description: "Mean absolute error."}
           - {name: mape_pct, data_type: double, description: "Mean absolute error relative to the observed value."}
           - {name: rmse, data_type: double, description: "Root mean square error."}
-          - {name: r_squared, data_type: double, description: "1 - SSE / SST. Below 0 is worse than the stations' average; null when they all have one value."}
+          - {name: r_squared, data_type: double, description: "R2, as 1 - SSE / SST. 1 is perfect, and below 0 is worse than the stations' average. Null if all stations have the same value."}
 
       - name: cv_cell_scores
         description: >-
@@ -79,7 +82,7 @@ sources:
           - {name: mae, data_type: double, description: "Mean absolute error."}
           - {name: mape_pct, data_type: double, description: "Mean absolute error relative to the observed value."}
           - {name: rmse, data_type: double, description: "Root mean square error."}
-          - {name: r_squared, data_type: double, description: "1 - SSE / SST. Below 0 is worse than the stations' average; null when they all have one value."}
+          - {name: r_squared, data_type: double, description: "R2, as 1 - SSE / SST. 1 is perfect, and below 0 is worse than the stations' average. Null if all stations have the same value."}
 
       - name: cv_block_scores
         description: >-
@@ -94,15 +97,15 @@ sources:
           - {name: mae, data_type: double, description: "Mean absolute error."}
           - {name: mape_pct, data_type: double, description: "Mean absolute error relative to the observed value."}
           - {name: rmse, data_type: double, description: "Root mean square error."}
-          - {name: r_squared, data_type: double, description: "1 - SSE / SST. Below 0 is worse than the stations' average; null when they all have one value."}
+          - {name: r_squared, data_type: double, description: "R2, as 1 - SSE / SST. 1 is perfect, and below 0 is worse than the stations' average. Null if all stations have the same value."}
 
       - name: cv_comparison
         description: >-
-          One row per variable, set of stations, method and exposure: site scores on the very same
-          stations, ranked.
+          One row per variable, set of stations, method and exposure. It ranks the methods by their
+          site scores on the same stations.
         columns:
           - {name: variable, data_type: varchar, description: "The map's name, such as `mean_speed_10m` (m/s) or `wpd_50m` (W/m2)."}
-          - {name: station_set, data_type: varchar, description: "`all`: every station, for the methods that predict them all. `common`: every method, on the stations that all can predict; absent when that is the same."}
+          - {name: station_set, data_type: varchar, description: "`all` compares the methods that can predict every station. `common` compares all methods on the stations that each can predict, and is absent if that is every station."}
           - {name: method, data_type: varchar, description: "The interpolator, or `auto`."}
           - {name: exposure, data_type: varchar, description: "The roughness correction: `none`, `meso` or `macro`."}
           - {name: rank, data_type: integer, description: "1 for the lowest RMSE within the variable and set."}
@@ -111,18 +114,18 @@ sources:
           - {name: mae, data_type: double, description: "Mean absolute error."}
           - {name: mape_pct, data_type: double, description: "Mean absolute error relative to the observed value."}
           - {name: rmse, data_type: double, description: "Root mean square error."}
-          - {name: r_squared, data_type: double, description: "1 - SSE / SST. Below 0 is worse than the stations' average; null when they all have one value."}
+          - {name: r_squared, data_type: double, description: "R2, as 1 - SSE / SST. 1 is perfect, and below 0 is worse than the stations' average. Null if all stations have the same value."}
 
       - name: cv_intervals
         description: >-
-          One row per variable, terrain and station: the mapped method's 80% interval, made and
-          sized without that station.
+          One row per variable, terrain and left-out station, with the 80% interval of the method
+          that makes the maps. The interval is computed without that station.
         columns:
           - {name: variable, data_type: varchar, description: "The map's name, such as `mean_speed_10m` (m/s) or `wpd_50m` (W/m2)."}
-          - {name: terrain, data_type: varchar, description: "`site`: the station's surveyed terrain. `cell`: its map cell's, which is what the maps' intervals are made for."}
+          - {name: terrain, data_type: varchar, description: "The ground that the model was given: `site` for that at the station itself, `cell` for that of its map cell. The maps show the `cell` interval."}
           - {name: station_id, data_type: varchar, description: "The station."}
           - {name: observed, data_type: double, description: "The station's own value."}
-          - {name: predicted, data_type: double, description: "The value predicted without this station, in the variable's own terms."}
+          - {name: predicted, data_type: double, description: "The value predicted without this station. Any exposure correction is undone, so it compares directly with `observed`."}
           - {name: p10, data_type: double, description: "Lower end of the interval."}
           - {name: p90, data_type: double, description: "Upper end of the interval."}
 
@@ -131,20 +134,21 @@ sources:
           One row per variable and terrain: how often the intervals of `cv_intervals` held.
         columns:
           - {name: variable, data_type: varchar, description: "The map's name, such as `mean_speed_10m` (m/s) or `wpd_50m` (W/m2)."}
-          - {name: terrain, data_type: varchar, description: "`site`: the station's surveyed terrain. `cell`: its map cell's, which is what the maps' intervals are made for."}
+          - {name: terrain, data_type: varchar, description: "The ground that the model was given: `site` for that at the station itself, `cell` for that of its map cell. The maps show the `cell` interval."}
           - {name: n, data_type: integer, description: "Stations scored."}
-          - {name: coverage_pct, data_type: double, description: "Share whose own value lay inside the interval. The aim is 80."}
+          - {name: coverage_pct, data_type: double, description: "The share of stations whose own value lay inside the interval. It should be near 80."}
 
       - name: macrowind_check
         description: >-
-          One row per station: its macrowind, and the cross-check of interpolating that whole or as
-          two components. Empty without roughness, and near the equator.
+          One row per station, with its macrowind, the wind at the top of the boundary layer. It
+          compares interpolating that speed with interpolating its two components. Empty without
+          roughness, and near the equator.
         columns:
           - {name: station_id, data_type: varchar, description: "The station."}
           - {name: along_ms, data_type: double, description: "Component U, along the surface wind."}
-          - {name: across_ms, data_type: double, description: "Component V, across it."}
-          - {name: macrowind_ms, data_type: double, description: "Their length, S."}
+          - {name: across_ms, data_type: double, description: "Component V, across the surface wind."}
+          - {name: macrowind_ms, data_type: double, description: "The speed S of the macrowind, from U and V."}
           - {name: layer_height_m, data_type: double, description: "Height of the boundary layer."}
-          - {name: interpolated_ms, data_type: double, description: "S from the other stations, by `idw2`."}
-          - {name: from_components_ms, data_type: double, description: "The length of U and V, each interpolated in that way."}
-          - {name: difference_pct, data_type: double, description: "How much that is above `interpolated_ms`."}
+          - {name: interpolated_ms, data_type: double, description: "S as interpolated from the other stations by `idw2`."}
+          - {name: from_components_ms, data_type: double, description: "S as computed from U and V, after each is interpolated by `idw2`."}
+          - {name: difference_pct, data_type: double, description: "How far `from_components_ms` is above `interpolated_ms`."}

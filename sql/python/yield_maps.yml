@@ -5,7 +5,9 @@ sources:
     schema: main
     tables:
       - name: quantile_model
-        description: One row, with the six boosted targets. Empty without terrain or with under 10 daily records.
+        description: >-
+          One row, with the boosted model that predicts six target speeds of the wind's distribution
+          from terrain. Empty without terrain, or if under 10 stations have daily records.
         columns:
           - {name: height_m, data_type: integer, description: "The hub height, or without a turbine the highest of the study's heights."}
           - {name: definition, data_type: varchar, description: "The model as JSON. Private: its layout may change."}
@@ -14,17 +16,19 @@ sources:
         description: One row per boosted target and predictor that it uses, fitted to all stations.
         columns:
           - {name: height_m, data_type: integer, description: Height above the ground.}
-          - {name: target, data_type: varchar, description: "`lower_bound`, `left_part`, `p30`, `p50`, `p75` or `p99`."}
+          - {name: target, data_type: varchar, description: "The speed that is predicted: the Wakeby distribution's `lower_bound` or `left_part`, or the percentile `p30`, `p50`, `p75` or `p99`."}
           - {name: predictor, data_type: varchar, description: "A name in `station_predictors`, or `easting_m` or `northing_m`."}
           - {name: importance_pct, data_type: double, description: Its share of the squared error that the trees remove. A target's shares sum to 100.}
           - {name: does_raise, data_type: boolean, description: Whether a higher value means more wind.}
           - {name: variance_inflation, data_type: double, description: "1 if unrelated to the target's other predictors; above 10 their importances cannot be told apart."}
-          - {name: condition_index, data_type: double, description: "Of the target's predictors together, centred and scaled. Above 30 is collinear."}
+          - {name: condition_index, data_type: double, description: "How much the target's predictors overlap as a set, after centring and scaling. Above 30 they are collinear."}
 
       - name: left_out_wakeby
-        description: One row per terrain and station, with the Wakeby at the hub as boosted without that station. Empty without a turbine.
+        description: >-
+          One row per terrain and left-out station, with the Wakeby distribution at the hub that
+          boosting predicts without that station. Empty without a turbine.
         columns:
-          - &terrain {name: terrain, data_type: varchar, description: "`site`: the station's terrain as surveyed. `cell`: as its map cell has it."}
+          - &terrain {name: terrain, data_type: varchar, description: "The ground that the model was given: `site` for that at the station itself, `cell` for that of its map cell."}
           - &station {name: station_id, data_type: varchar, description: The station that was left out.}
           - {name: a, data_type: double, description: "Scale of the left part, m/s."}
           - {name: b, data_type: double, description: Shape of the left part.}
@@ -35,10 +39,10 @@ sources:
       - name: left_out_yield
         description: One row per route, terrain and left-out station. Within a terrain, both routes have the same stations.
         columns:
-          - &route {name: route, data_type: varchar, description: "`atlas`: the wind maps' distribution at the hub. `boosting`: the boosted Wakeby."}
+          - &route {name: route, data_type: varchar, description: "Where the wind at the hub comes from: `atlas` for the wind maps' distribution, `boosting` for a Wakeby distribution predicted from terrain."}
           - *terrain
           - *station
-          - {name: observed_mwh, data_type: double, description: "Yearly yield from the station's own series, or from its mean under Rayleigh if that is all there is."}
+          - {name: observed_mwh, data_type: double, description: "Yearly yield from the station's own series. If only its mean is known, a Rayleigh distribution is assumed."}
           - {name: predicted_mwh, data_type: double, description: Yearly yield predicted without the station.}
           - {name: ks_d, data_type: double, description: Kolmogorov-Smirnov D of the predicted distribution against the station's days. Null without a series.}
 
@@ -49,14 +53,14 @@ sources:
           - *terrain
           - *station
           - {name: percentile, data_type: integer, description: "10, 20 ... 90, or 99."}
-          - {name: observed_ms, data_type: double, description: From the station's own series.}
-          - {name: predicted_ms, data_type: double, description: Predicted without the station.}
+          - {name: observed_ms, data_type: double, description: "The speed at that percentile in the station's own series."}
+          - {name: predicted_ms, data_type: double, description: "The same speed as predicted without the station."}
 
       - name: yield_model
         description: One row, saying which wind the yield maps rest on. Empty without `[turbine]`.
         columns:
           - *route
-          - {name: description, data_type: varchar, description: "The same in words, with the interpolation used."}
+          - {name: description, data_type: varchar, description: "The route in words, with the interpolation method used."}
           - {name: definition, data_type: varchar, description: "The model as JSON. Private: its layout may change."}
 
       - name: yield_layers
@@ -72,6 +76,6 @@ sources:
           - {name: mean_value, data_type: double, description: Mean of the finite values.}
           - {name: max_value, data_type: double, description: Highest finite value.}
           - {name: valid_cells, data_type: bigint, description: Cells with a value.}
-          - {name: infinite_cells, data_type: bigint, description: "Those whose value is infinite: the turbine never pays back."}
+          - {name: infinite_cells, data_type: bigint, description: "Cells whose value is infinite, because the turbine never pays back."}
           - {name: nodata_cells, data_type: bigint, description: Cells without a value.}
-          - {name: nodata_pct, data_type: double, description: Their share of the region.}
+          - {name: nodata_pct, data_type: double, description: "The share of the region's cells that have no value."}

@@ -6,9 +6,9 @@ sources:
     tables:
       - name: files
         description: >-
-          One row per issue of a source file whose rows are held.
+          One row per version of a source file whose rows are stored.
         columns:
-          - {name: file_id, data_type: integer, description: Numbers the issues in the order they were read.}
+          - {name: file_id, data_type: integer, description: "Numbers the versions of the files in the order they were read."}
           - {name: source, data_type: varchar, description: "{{ doc('source') }}"}
           - {name: path, data_type: varchar, description: "{{ doc('path') }}"}
           - {name: status, data_type: varchar, description: "`current`; `retained` once the file is gone or changed; `unlisted` once its source is removed, when its rows are not used."}
@@ -91,7 +91,7 @@ sources:
         columns:
           - {name: source, data_type: varchar, description: "{{ doc('source') }}"}
           - {name: path, data_type: varchar, description: "{{ doc('path') }}"}
-          - {name: problem, data_type: varchar, description: Why not.}
+          - {name: problem, data_type: varchar, description: "Why the file could not be read."}
 
       - name: revisions
         description: >-
