@@ -8,7 +8,7 @@ from typing import Any, get_origin
 from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 
-from orchestration.engine.graph import load_graph
+from orchestration.assets.catalogue import load_graph
 from orchestration.engine.step import GROUPS
 from orchestration.study.settings.loading import section_model
 from orchestration.study.settings.study import Study

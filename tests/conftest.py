@@ -1,7 +1,8 @@
 import os
 
-# As the command line does; it has to be said before NumPy is imported.
+# As the command line does; both have to be said before the libraries are imported.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+os.environ["GX_ANALYTICS_ENABLED"] = "false"
 
 from pathlib import Path
 

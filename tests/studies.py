@@ -9,9 +9,10 @@ import duckdb
 import numpy as np
 
 from orchestration.cli import main
+from orchestration.deployment.runs import open_run
+from orchestration.engine.building import materialise
 from orchestration.engine.options import RunOptions
 from orchestration.engine.progress import Progress
-from orchestration.engine.run import open_run
 from orchestration.study.lock import take_turn
 from orchestration.study.project import open_project
 
@@ -31,6 +32,9 @@ class Finished:
 
 def windatlas(*words):
     """Run the command line in this process."""
+    if words[0] in ("run", "demo"):
+        # Loaded here once, it spares every run a second process.
+        import expectations.validation  # noqa: F401
     out, err = io.StringIO(), io.StringIO()
     with redirect_stdout(out), redirect_stderr(err):
         try:
@@ -114,7 +118,7 @@ class Atlas:
             wanted = wanted.union(*(graph.ancestors[name] for name in wanted))
             for name, step in graph.steps.items():
                 if name in wanted:
-                    run.session.materialise(step)
+                    materialise(run.session, step)
             yield run
 
     def built_rows(self, asset, query=None, **options):

@@ -28,7 +28,7 @@ def downloads(build: Build) -> None:
     build.session.inputs.look_again()
 
 
-@step(group="terrain", uses=["downloads"])
+@step(group="terrain", uses=["downloads"], files=["terrain", "upper_air"])
 def download_credits(build: Build) -> None:
     """The credits of the terrain rasters and of ERA5, which their licences require us to show."""
     import polars as pl

@@ -12,7 +12,7 @@ _INCLUDED_STATIONS = """
 """
 
 
-@step(group="terrain", needs=["stations", "station_coverage"])
+@step(group="terrain", needs=["stations", "station_coverage"], files=["region"])
 def region_grid(build: Build) -> None:
     """The CRS, boundary and cells of the maps."""
     import polars as pl
@@ -54,6 +54,7 @@ def region_grid(build: Build) -> None:
     group="terrain",
     needs=["region_grid", "stations", "station_coverage"],
     uses=["upper_air_percentiles"],
+    files=["terrain"],
     tables=["station_terrain", "station_predictors", "terrain_inputs"],
 )
 def station_terrain(build: Build) -> None:

@@ -6,7 +6,9 @@ from orchestration.engine.step import step
 _RAW = ("daily", "subdaily", "means", "positions", "sensors", "files", "skipped_files", "revisions")
 
 
-@step(group="ingest", uses=["downloads"], tables=[f"raw_{name}" for name in _RAW])
+@step(
+    group="ingest", uses=["downloads"], files=["sources"], tables=[f"raw_{name}" for name in _RAW]
+)
 def raw_records(build: Build) -> None:
     """The source files' rows, in m/s. Only new and changed files are parsed."""
     from orchestration.ingestion.sync import synchronise

@@ -36,6 +36,7 @@ _FALLBACKS = {
 @step(
     group="records",
     uses=["daily_wind", "prepared_values", "stations", "station_coverage", "study_period"],
+    files=["upper_air"],
 )
 def daily_shear(build: Build) -> None:
     """Each station's power-law exponent per day, from its wind and the wind at 850 hPa."""

@@ -5,7 +5,9 @@ from orchestration.engine.step import LeftOut, step
 from python_models.wording import first_few
 
 
-@step(group="energy", uses=["power_correction"], tables=["turbine", "power_curve"])
+@step(
+    group="energy", uses=["power_correction"], files=["turbine"], tables=["turbine", "power_curve"]
+)
 def turbine(build: Build) -> None:
     """The turbine's power curve, with the losses and costs that its yield assumes."""
     section = build.study.turbine

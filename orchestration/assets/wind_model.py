@@ -1,10 +1,9 @@
 """The wind model behind the maps, and its cross-validation."""
 
 from functools import partial
-from typing import Any
 
 from orchestration.engine.build import Build
-from orchestration.engine.step import Deferred, LeftOut, step
+from orchestration.engine.step import LeftOut, step
 
 
 @step(
@@ -65,9 +64,8 @@ def wind_model(build: Build) -> None:
         "cv_interval_coverage",
         "macrowind_check",
     ],
-    begins_early=True,
 )
-def cross_validation(build: Build) -> Deferred:
+def cross_validation(build: Build) -> None:
     """Score every method and exposure on left-out stations and left-out blocks."""
     from orchestration.assets.adapters.network import read_observed
     from python_models.wind.model import WindModel
@@ -76,11 +74,7 @@ def cross_validation(build: Build) -> Deferred:
 
     model = WindModel.from_json(build.read("select definition from wind_model").item())
     observed = read_observed(build, model.station_ids, model.design.heights_m)
-
-    def write(tables: dict[str, Any]) -> None:
-        for name, table in tables.items():
-            build.write(name, table)
-        build.write("macrowind_check", macrowind_table(model.design.network))
-
-    progress = partial(build.session.progress.advance, "Cross-validating")
-    return Deferred(partial(cross_validate, model, observed, progress), write)
+    progress = partial(build.progress, "Cross-validating")
+    for name, table in cross_validate(model, observed, progress).items():
+        build.write(name, table)
+    build.write("macrowind_check", macrowind_table(model.design.network))

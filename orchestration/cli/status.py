@@ -7,10 +7,10 @@ import duckdb
 
 from orchestration.engine.inputs import Inputs
 from orchestration.engine.last_run import read_last_run
-from orchestration.releases.store import all_releases, latest_release
 from orchestration.study.output import Output
 from orchestration.study.project import find_output, open_project
 from orchestration.warehouse.connection import open_published
+from orchestration.warehouse.history import all_releases, latest_release
 from orchestration.warehouse.manifest import Release
 from python_models.errors import InputError
 from python_models.wording import first_few
@@ -67,10 +67,11 @@ def _changes(warehouse: duckdb.DuckDBPyConnection) -> Iterator[str]:
 def _pending(study: str, output: Output, latest: Release) -> Iterator[str]:
     try:
         project = open_project(study, output.root)
+        now = Inputs(project).file_hashes()
     except InputError as error:
         yield indent(str(error), "  ")
         return
-    then, now = latest.manifest["inputs"], Inputs(project).file_hashes()
+    then = latest.manifest["inputs"]
     settings, published = project.study.model_dump(mode="json"), latest.manifest["settings"]
     differences = {
         "New files": sorted(now.keys() - then.keys()),

@@ -5,9 +5,9 @@ from textwrap import indent
 
 from orchestration.deployment.update import update
 from orchestration.engine.options import RunOptions
-from orchestration.releases.store import require_latest
 from orchestration.study.output import WAREHOUSE_FILE
 from orchestration.study.project import Project
+from orchestration.warehouse.history import require_latest
 
 _OUTPUTS = {
     "report.html": "Report",

@@ -1,18 +1,19 @@
 """The graph as Dagster assets, each with its gates as blocking checks."""
 
-from collections.abc import Iterator
+import warnings
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import dagster as dg
 
+from orchestration.deployment.input_assets import input_assets, input_keys
 from orchestration.deployment.metadata import asset_spec, check_result, materialisation
-from orchestration.engine.failures import explain
+from orchestration.deployment.steps import WAREHOUSE_RESOURCE, step_of_run
 from orchestration.engine.graph import Graph
-from orchestration.engine.run import Run
 from orchestration.engine.step import GROUPS, Step
+from orchestration.study.settings.study import Study
 
 JOB_NAME = "update_atlas"
-RUN_RESOURCE = "atlas"
 
 
 def _check_specs(step: Step, graph: Graph) -> dict[str, dg.AssetCheckSpec]:
@@ -29,31 +30,22 @@ def _check_specs(step: Step, graph: Graph) -> dict[str, dg.AssetCheckSpec]:
     }
 
 
-def _priority(step: Step, graph: Graph) -> int:
-    """Earlier stages go first. Work done on the side is set up first and collected last."""
-    if step.begins_early:
-        return -2 * len(GROUPS)
-    early = [name for name, other in graph.steps.items() if other.begins_early]
-    is_awaited = any(step.name in graph.ancestors[name] for name in early)
-    return is_awaited - 2 * list(GROUPS).index(step.group)
-
-
-def _asset(declared: Step, graph: Graph) -> dg.AssetsDefinition:
+def _asset(declared: Step, graph: Graph, spec: dg.AssetSpec) -> dg.AssetsDefinition:
     checks = _check_specs(declared, graph)
 
     @dg.multi_asset(
         name=declared.name,
-        specs=[asset_spec(declared, graph)],
+        specs=[spec],
         check_specs=list(checks.values()),
         can_subset=True,
-        op_tags={"dagster/priority": _priority(declared, graph)},
-        required_resource_keys={RUN_RESOURCE},
+        # So that the stages are announced, and their gates met, in their order.
+        op_tags={"dagster/priority": -list(GROUPS).index(declared.group)},
+        required_resource_keys={WAREHOUSE_RESOURCE},
     )
     def update(context: dg.AssetExecutionContext) -> Iterator[Any]:
-        run: Run = getattr(context.resources, RUN_RESOURCE)
-        # The study's own models may have been edited since the definitions were loaded.
-        step = run.session.graph.steps.get(declared.name)
-        try:
+        with step_of_run(context) as run:
+            # The study's own models may have been edited since the definitions were loaded.
+            step = run.session.graph.steps.get(declared.name)
             if step is None or not run.has_work(step):
                 return
             if context.selected_asset_keys or step.name not in run.session.states:
@@ -61,26 +53,34 @@ def _asset(declared: Step, graph: Graph) -> dg.AssetsDefinition:
             if context.selected_asset_keys:
                 yield materialisation(step, run.session)
             outcomes = run.check(step)
-        except (Exception, KeyboardInterrupt, dg.DagsterExecutionInterruptedError) as error:
-            run.error = error if isinstance(error, Exception) else KeyboardInterrupt()
-            if message := explain(error)[1]:
-                raise dg.Failure(message, allow_retries=False) from None
-            raise
-        for suite, spec in checks.items():
-            if spec.key in context.selected_asset_check_keys:
+        for suite, check in checks.items():
+            if check.key in context.selected_asset_check_keys:
                 yield check_result(step, suite, outcomes)
 
     return update
 
 
-def graph_definitions(graph: Graph, run: Any, **triggers: Any) -> dg.Definitions:
-    """`run` is the open `Run`, or a resource that opens one."""
+def graph_definitions(
+    graph: Graph,
+    study: Study,
+    resources: Mapping[str, Any],
+    lineage: Mapping[str, dg.TableColumnLineage],
+    **triggers: Any,
+) -> dg.Definitions:
+    """The warehouse's resource is an open `Run`, or opens one."""
+    assets = [
+        _asset(step, graph, asset_spec(step, graph, input_keys(step, study), lineage.get(name)))
+        for name, step in graph.steps.items()
+    ]
+    # Observable assets are in beta, which is nothing that a user can act on.
+    with warnings.catch_warnings(action="ignore", category=dg.BetaWarning):
+        assets.append(input_assets(study))
+        everything = dg.AssetSelection.all(include_sources=True)
+    description = "Bring everything up to date and publish."
     return dg.Definitions(
-        assets=[_asset(step, graph) for step in graph.steps.values()],
-        jobs=[
-            dg.define_asset_job(JOB_NAME, description="Bring everything up to date and publish.")
-        ],
-        resources={RUN_RESOURCE: run},
+        assets=assets,
+        jobs=[dg.define_asset_job(JOB_NAME, everything, description=description)],
+        resources=resources,
         # DuckDB takes one writer, so the steps of a run share a process and a connection.
         executor=dg.in_process_executor,
         **triggers,

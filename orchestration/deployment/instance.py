@@ -7,7 +7,6 @@ from pathlib import Path
 
 import dagster as dg
 
-from orchestration.deployment.event_log import PooledEventLog
 from orchestration.study.output import Output
 
 _SETTINGS = """\
@@ -22,9 +21,17 @@ concurrency:
 
 
 def _open(home: Path) -> dg.DagsterInstance:
+    """The quick storage rests on private classes. If those change, the stock one serves."""
+    try:
+        return _open_quick(home)
+    except Exception:
+        return dg.DagsterInstance.local_temp(str(home))
+
+
+def _open_quick(home: Path) -> dg.DagsterInstance:
     event_log = {
-        "module": PooledEventLog.__module__,
-        "class": PooledEventLog.__name__,
+        "module": "orchestration.deployment.event_log",
+        "class": "PooledEventLog",
         "config": {"base_dir": str(home / "history" / "runs")},
     }
     # Capturing the output of steps would start helper processes for each of them.
@@ -33,7 +40,11 @@ def _open(home: Path) -> dg.DagsterInstance:
         "class": "NoOpComputeLogManager",
     }
     overrides = {"event_log_storage": event_log, "compute_logs": no_capture}
-    return dg.DagsterInstance.local_temp(str(home), overrides=overrides)
+    instance = dg.DagsterInstance.local_temp(str(home), overrides=overrides)
+    # Tried at once, so that neither fails in the middle of a run.
+    instance.all_asset_keys()
+    assert instance.compute_log_manager
+    return instance
 
 
 @contextmanager

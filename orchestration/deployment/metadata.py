@@ -26,21 +26,25 @@ def _label(step: Step, key: str, standard: str) -> str:
     return f"dagster/{standard}" if key == step.tables[0] else f"{key} {standard}"
 
 
-def asset_spec(step: Step, graph: Graph) -> dg.AssetSpec:
+def asset_spec(
+    step: Step, graph: Graph, inputs: list[dg.AssetKey], lineage: dg.TableColumnLineage | None
+) -> dg.AssetSpec:
     description = step.description
     if step.sql:
         description += f"\n\n```sql\n{step.sql}```"
     elif len(step.tables) > 1:
         description += "\n\nTables: " + ", ".join(f"`{key}`" for key in step.tables)
-    metadata = {
+    metadata: dict[str, Any] = {
         _label(step, key, "column_schema"): _schema(
             graph.tables[key], {c.name: c.data_type or "" for c in graph.tables[key].columns}
         )
         for key in step.tables[:1]
     }
+    if lineage:
+        metadata["dagster/column_lineage"] = lineage
     return dg.AssetSpec(
         step.name,
-        deps=sorted(graph.parents[step.name]),
+        deps=[*inputs, *sorted(graph.parents[step.name])],
         description=description,
         group_name=step.group,
         code_version=step.code_version,

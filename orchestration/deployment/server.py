@@ -10,13 +10,14 @@ from contextlib import suppress
 
 import httpx
 
-from orchestration import definitions
 from orchestration.deployment.instance import open_instance
 from orchestration.engine.digests import stamp
 from orchestration.study.lock import take_turn
 from orchestration.study.project import Project
 from python_models.errors import InputError
 
+STUDY_VARIABLE = "WINDATLAS_STUDY"
+OUTPUT_VARIABLE = "WINDATLAS_OUTPUT"
 HOST = "127.0.0.1"
 POLL_S = 0.5
 STOP_S = 60
@@ -35,15 +36,15 @@ def _start(project: Project, port: int) -> "subprocess.Popen[bytes]":
     home = project.output.dagster_home
     command = [
         *(sys.executable, "-W", "ignore", "-m", "dagster", "dev"),
-        *("--module-name", definitions.__name__, "--attribute", "from_environment"),
+        *("--module-name", "orchestration.definitions", "--attribute", "from_environment"),
         *("--host", HOST, "--port", str(port)),
         *("--log-level", "warning", "--code-server-log-level", "warning"),
     ]
     environment = {
         **os.environ,
         "DAGSTER_HOME": str(home),
-        definitions.STUDY_VARIABLE: str(project.study_file),
-        definitions.OUTPUT_VARIABLE: str(project.output.root),
+        STUDY_VARIABLE: str(project.study_file),
+        OUTPUT_VARIABLE: str(project.output.root),
     }
     # Started in the home, so that no `.env` or Python file of the current folder is picked up.
     return subprocess.Popen(command, cwd=home, env=environment, stdout=sys.stderr)
@@ -77,8 +78,6 @@ def _attend(project: Project, server: "subprocess.Popen[bytes]", address: str) -
 
 def serve(project: Project, port: int) -> bool:
     """Run until interrupted. Returns False if Dagster stopped by itself."""
-    # Mistakes in the study get our own message here, not Dagster's trace.
-    definitions.study_definitions(project.study_file, project.output.root)
     _refuse_busy_port(port)
     with take_turn(project.output), open_instance(project.output):
         pass

@@ -6,10 +6,11 @@ import time
 import dagster as dg
 
 from orchestration.deployment.graph_assets import JOB_NAME
+from orchestration.deployment.resources import StudyResource
 from orchestration.engine.digests import digest
 from orchestration.engine.inputs import input_stamps
 from orchestration.engine.last_run import is_up_to_date
-from orchestration.study.project import Project, open_project
+from orchestration.study.project import Project
 from python_models.errors import InputError
 
 LONGEST_SENSOR_INTERVAL_S = 30
@@ -44,9 +45,11 @@ def sensors(project: Project) -> list[dg.SensorDefinition]:
         minimum_interval_seconds=min(settings.settle_seconds, LONGEST_SENSOR_INTERVAL_S),
         default_status=dg.DefaultSensorStatus.RUNNING,
     )
-    def changed_files(context: dg.SensorEvaluationContext) -> dg.RunRequest | dg.SkipReason:
+    def changed_files(
+        context: dg.SensorEvaluationContext, study: StudyResource
+    ) -> dg.RunRequest | dg.SkipReason:
         """Updates the atlas once changed input files have lain still for a while."""
-        current = open_project(project.study_file, project.output.root)
+        current = study.open()
         seen = json.loads(context.cursor or "{}")
         stamps = digest(input_stamps(current))
         if seen.get("stamps") != stamps:

@@ -5,17 +5,11 @@ from dataclasses import dataclass
 from orchestration.engine.last_run import is_up_to_date, read_last_run
 from orchestration.engine.options import RunOptions
 from orchestration.engine.progress import Progress
-from orchestration.engine.worker import gate_worker
-from orchestration.releases.store import (
-    find_published,
-    latest_release,
-    require_latest,
-    retire_old_releases,
-)
+from orchestration.engine.validator import in_second_process
+from orchestration.releases.store import retire_old_releases
 from orchestration.study.lock import take_turn
 from orchestration.study.project import Project
-from python_models.sources.reading import holds_observations
-from python_models.sources.tabular.decoding import check_file_size
+from orchestration.warehouse.history import find_published, latest_release, require_latest
 
 
 @dataclass(frozen=True)
@@ -30,11 +24,9 @@ class Result:
 def update(project: Project, options: RunOptions) -> Result:
     """Bring everything up to date and publish."""
     progress, output, recomputed = Progress(), project.output, []
-    _refuse_huge_files(project)
     with take_turn(output):
         before = latest_release(output)
         if options.prune or not is_up_to_date(project):
-            gate_worker.start()
             recomputed = _run_graph(project, options, progress)
         retire_old_releases(output, project.study.releases.keep)
         latest = require_latest(output)
@@ -43,20 +35,12 @@ def update(project: Project, options: RunOptions) -> Result:
     return Result(recomputed, is_new, holder if holder != latest.id else None)
 
 
-def _refuse_huge_files(project: Project) -> None:
-    """Before minutes go into hashing them."""
-    if not project.study.ingest.skip_unreadable:
-        for source in project.study.sources:
-            for path in filter(holds_observations, source.path.matches()):
-                check_file_size(path)
-
-
 def _run_graph(project: Project, options: RunOptions, progress: Progress) -> list[str]:
-    # Imported late, as a run with nothing to do needs neither DuckDB nor Dagster.
-    from orchestration.engine.run import open_run
-
-    with open_run(project, options, progress) as run:
+    with in_second_process() as validator:
+        # Imported late, as a run with nothing to do needs neither DuckDB nor Dagster.
         from orchestration.deployment.in_process import execute
+        from orchestration.deployment.runs import open_run
 
-        execute(run)
-        return run.session.recomputed
+        with open_run(project, options, progress, validator) as run:
+            execute(run)
+            return run.session.recomputed

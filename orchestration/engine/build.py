@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, cast
 
 import duckdb
 
-from orchestration.engine.digests import digest
+from orchestration.engine.session import Session
 from orchestration.engine.state import Note
 from orchestration.engine.step import Step
 from orchestration.study.settings.study import Study
@@ -18,8 +18,6 @@ from python_models.errors import InputError
 
 if TYPE_CHECKING:
     import polars as pl
-
-    from orchestration.engine.session import Session
 
 QUERY_MISTAKES = (
     duckdb.ProgrammingError,
@@ -43,7 +41,7 @@ class _TracedStudy:
 class Build:
     """One computation of one asset."""
 
-    def __init__(self, session: "Session", step: Step) -> None:
+    def __init__(self, session: Session, step: Step) -> None:
         self.session = session
         self.step = step
         self.options = session.options
@@ -53,7 +51,6 @@ class Build:
         self.trace: dict[str, str] = {}
         for key in session.declared_inputs(step):
             self.depend_on(key)
-        self.fingerprint = digest(self.trace)
 
     @property
     def connection(self) -> duckdb.DuckDBPyConnection:

@@ -1,21 +1,18 @@
 """Versions of code, so that an asset is recomputed when, and only when, its code changes."""
 
+import ast
 import hashlib
-import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from functools import cache
 from importlib.resources import files
 from pathlib import Path
 
 PACKAGES = ("orchestration", "python_models", "expectations", "windatlas_sql", "windatlas_data")
-_IMPORT = re.compile(
-    r"^\s*from ((?:orchestration|python_models|expectations)[\w.]*) import (\([^)]*\)|.*)", re.M
-)
 # Running and publishing decide no result.
 _PLUMBING = ("orchestration.engine", "orchestration.study.settings")
 
 
-def package_folder(package: str) -> Path:
+def _package_folder(package: str) -> Path:
     return Path(str(files(package)))
 
 
@@ -25,8 +22,20 @@ def _files_under(folder: Path) -> list[Path]:
 
 def _module_file(module: str) -> Path | None:
     package, *parts = module.split(".")
-    base = package_folder(package).joinpath(*parts)
+    base = _package_folder(package).joinpath(*parts)
     return next((p for p in (base.with_suffix(".py"), base / "__init__.py") if p.is_file()), None)
+
+
+def _imports(node: ast.AST) -> Iterator[str]:
+    """Every dotted name that may be a module. Only statements need be walked."""
+    if isinstance(node, ast.Import):
+        yield from (alias.name for alias in node.names)
+    elif isinstance(node, ast.ImportFrom):
+        assert node.module and not node.level, "imports are absolute"
+        yield from (node.module, *(f"{node.module}.{alias.name}" for alias in node.names))
+    for block in ("body", "orelse", "finalbody", "handlers", "cases"):
+        for child in getattr(node, block, ()):
+            yield from _imports(child)
 
 
 @cache
@@ -36,16 +45,13 @@ def _parts_of(module: str) -> tuple[frozenset[Path], frozenset[str]]:
     if source is None:
         return frozenset(), frozenset()
     text = source.read_text(encoding="utf-8")
-    imported = set()
-    for origin, names in _IMPORT.findall(text):
-        imported |= {origin, *(f"{origin}.{name}" for name in re.findall(r"\w+", names))}
-    parts = {source}
+    imported, parts = set(_imports(ast.parse(text))), {source}
     if "windatlas_data" in text:
-        parts.update(_files_under(package_folder("windatlas_data")))
+        parts.update(_files_under(_package_folder("windatlas_data")))
     # Templates, and modules that are discovered rather than imported, lie beside their user.
-    if re.search(r"pkgutil|importlib\.resources|PackageLoader", text):
+    if "pkgutil" in imported or ("importlib.resources" in imported and "windatlas_" not in text):
         parts.update(_files_under(source.parent))
-    return frozenset(parts), frozenset(imported)
+    return frozenset(parts), frozenset(n for n in imported if n.partition(".")[0] in PACKAGES)
 
 
 @cache
@@ -73,4 +79,4 @@ def code_version(module: str) -> str:
 @cache
 def installation_version() -> str:
     """A hash of everything that windatlas installs."""
-    return _hash_of(path for name in PACKAGES for path in _files_under(package_folder(name)))
+    return _hash_of(path for name in PACKAGES for path in _files_under(_package_folder(name)))

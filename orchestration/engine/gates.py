@@ -13,7 +13,6 @@ from orchestration.engine.failures import GateError
 from orchestration.engine.graph import check_query
 from orchestration.engine.session import Session
 from orchestration.engine.step import Step
-from orchestration.engine.worker import gate_worker
 from orchestration.warehouse.connection import transaction
 from python_models.errors import InputError
 
@@ -39,21 +38,28 @@ class Gates:
             parts.append(digest(check.digest_text(), rendered, versions))
         return digest(parts)
 
-    def stored(self, step: Step) -> list[Outcome] | None:
-        """The outcomes for the asset as it stands, or None if its gates have not seen it yet."""
-        if not self._session.graph.checks[step.name] or self._session.states[step.name].is_left_out:
-            return []
+    def _is_exempt(self, step: Step) -> bool:
+        session = self._session
+        return not session.graph.checks[step.name] or session.states[step.name].is_left_out
+
+    def _remembered(self, step: Step, key: str) -> list[Outcome] | None:
         found = self._session.connection.execute(
-            "select outcomes from meta.gates where asset = ? and key = ?",
-            [step.name, self._key(step)],
+            "select outcomes from meta.gates where asset = ? and key = ?", [step.name, key]
         ).fetchone()
         return [Outcome(**fields) for fields in json.loads(found[0])] if found else None
 
+    def stored(self, step: Step) -> list[Outcome] | None:
+        """The outcomes for the asset as it stands, or None if its gates have not seen it yet."""
+        return [] if self._is_exempt(step) else self._remembered(step, self._key(step))
+
     def run(self, step: Step) -> list[Outcome]:
-        outcomes = self.stored(step)
+        if self._is_exempt(step):
+            return []
+        key = self._key(step)
+        outcomes = self._remembered(step, key)
         if outcomes is None:
             outcomes = self.validate(step)
-            row = [step.name, self._key(step), json.dumps(list(map(asdict, outcomes)))]
+            row = [step.name, key, json.dumps(list(map(asdict, outcomes)))]
             connection = self._session.connection
             with transaction(connection):
                 connection.execute("delete from meta.gates where asset = ?", [step.name])
@@ -77,14 +83,14 @@ class Gates:
                 "column_list": [c.name for c in self._session.graph.tables[check.table].columns],
             }
             check = replace(check, expectations=(schema, *check.expectations))
-        return list(gate_worker.call("expectations.validation:validate", check, rows))
+        return list(self._session.validator("expectations.validation:validate", check, rows))
 
     def write_data_docs(self, outcomes: list[Outcome], folder: Path) -> Path:
         study = self._session.project.study
         title = study.name + (" (simulated data)" if study.is_simulated else "")
         page = folder / DATA_DOCS_FILE
         page.parent.mkdir(parents=True, exist_ok=True)
-        text = gate_worker.call("expectations.data_docs:render_data_docs", title, outcomes)
+        text = self._session.validator("expectations.data_docs:render_data_docs", title, outcomes)
         page.write_text(text, encoding="utf-8")
         return page
 

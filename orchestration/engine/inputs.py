@@ -12,21 +12,23 @@ from orchestration.engine.digests import FileDigests, digest, stamp
 from orchestration.engine.progress import Progress
 from orchestration.study.project import Project
 from orchestration.study.settings.base import Files
-from python_models.sources.reading import companion_files
+from python_models.sources.reading import companion_files, holds_observations
+from python_models.sources.tabular.decoding import check_file_size
 
 # GDAL reads these beside a raster or a shapefile.
 _SIDE_FILES = (".prj", ".shx", ".dbf", ".tfw", ".hdr")
 
 
-def _named_files(value: Any) -> Iterator[Files]:
+def named_files(value: Any, key: str = "") -> Iterator[tuple[str, Files]]:
+    """Each setting that names files, with its key, such as `sources.1.path`."""
     if isinstance(value, Files):
-        yield value
+        yield key, value
     elif isinstance(value, BaseModel):
         for name in type(value).model_fields:
-            yield from _named_files(getattr(value, name))
+            yield from named_files(getattr(value, name), f"{key}.{name}".lstrip("."))
     elif isinstance(value, tuple | list):
-        for item in value:
-            yield from _named_files(item)
+        for number, item in enumerate(value, 1):
+            yield from named_files(item, f"{key}.{number}")
 
 
 def _paths(files: Files) -> list[Path]:
@@ -46,7 +48,7 @@ def shown_path(path: Path, folder: Path) -> str:
 
 def input_stamps(project: Project) -> dict[str, list[int] | None]:
     """A cheap look at every input, which reads no file."""
-    paths = [path for files in _named_files(project.study) for path in _paths(files)]
+    paths = [path for _, files in named_files(project.study) for path in _paths(files)]
     own = [project.study_file, *project.model_files, *project.suite_files]
     return {str(path): stamp(path) for path in [*own, *paths]}
 
@@ -78,25 +80,34 @@ class Inputs:
     def look_again(self) -> None:
         self._hashes.clear()
 
-    def _hashes_of(self, value: Any) -> dict[str, str | None]:
+    def hashes_of(self, value: Any) -> dict[str, str | None]:
+        """SHA-256 of the files that a setting, or a section of them, names."""
         hashes = {}
-        for files in _named_files(value):
+        for _, files in named_files(value):
             if files not in self._hashes:
+                self._refuse_huge_sources(files)
                 self._hashes[files] = {
                     shown_path(path, files.folder): self.files.of(path) for path in _paths(files)
                 }
             hashes.update(self._hashes[files])
         return hashes
 
+    def _refuse_huge_sources(self, files: Files) -> None:
+        """Before minutes go into hashing them."""
+        study = self._project.study
+        if not study.ingest.skip_unreadable and any(files == s.path for s in study.sources):
+            for path in filter(holds_observations, files.matches()):
+                check_file_size(path)
+
     def setting(self, key: str) -> str:
         """The digest of a top-level key or section, with the content of the files it names."""
         study = self._project.study
         value = getattr(study, key, None)
-        return digest(study.model_dump(mode="json", include={key}), self._hashes_of(value))
+        return digest(study.model_dump(mode="json", include={key}), self.hashes_of(value))
 
     def file_hashes(self) -> dict[str, str | None]:
         """SHA-256 of every input file."""
-        return self._hashes_of(self._project.study) | self._own_hashes
+        return self.hashes_of(self._project.study) | self._own_hashes
 
     def everything(self) -> str:
         """One digest that changes when any result might."""

@@ -1,22 +1,13 @@
-"""One run, from taking the lock to recording how it ended, whoever started it."""
+"""One run: which assets have work, their gates, and how it ended."""
 
-import shutil
-from collections.abc import Iterator
-from contextlib import closing, contextmanager, suppress
 from dataclasses import dataclass, field
 
 from expectations.suite import Outcome
-from orchestration.assets.adapters.ground import check_region
+from orchestration.engine.building import materialise
 from orchestration.engine.gates import Gates
-from orchestration.engine.inputs import wait_until_settled
 from orchestration.engine.last_run import record_run
-from orchestration.engine.options import RunOptions
-from orchestration.engine.progress import Progress
 from orchestration.engine.session import Session
-from orchestration.engine.state import AssetState
 from orchestration.engine.step import Step
-from orchestration.releases.store import clear_drafts
-from orchestration.study.project import Project
 
 
 @dataclass
@@ -44,20 +35,15 @@ class Run:
         """After a failure nothing more is built; nor is a release that exists already."""
         return self.error is None and not (step.after_all and self.session.is_published())
 
-    def materialise(self, step: Step) -> AssetState:
-        graph = self.session.graph
-        for name, other in graph.steps.items():
-            is_ready = other.begins_early and graph.ancestors[name] <= self.outcomes.keys()
-            if is_ready and other is not step:
-                self.session.begin(other)
+    def materialise(self, step: Step) -> None:
         # Dagster blocks on the gates in its selection; one asset chosen alone must wait too.
-        for name, earlier in self.session.graph.steps.items():
-            is_unseen = name not in self.outcomes and name in self.session.states
-            if is_unseen and name in self.session.graph.ancestors[step.name]:
-                self.check(earlier)
-                if self.error:
-                    raise self.error
-        return self.session.materialise(step)
+        graph = self.session.graph
+        unseen = (graph.ancestors[step.name] - self.outcomes.keys()) & self.session.states.keys()
+        for name in sorted(unseen, key=list(graph.steps).index):
+            self.check(graph.steps[name])
+            if self.error:
+                raise self.error
+        materialise(self.session, step)
 
     def check(self, step: Step) -> list[Outcome]:
         self.outcomes[step.name] = outcomes = self.gates.run(step)
@@ -80,24 +66,3 @@ class Run:
             error=self.error,
         )
         session.inputs.files.save()
-
-
-@contextmanager
-def open_run(project: Project, options: RunOptions, progress: Progress) -> Iterator[Run]:
-    """The caller holds the run lock."""
-    wait_until_settled(project, options.settle_s, progress)
-    clear_drafts(project.output)
-    shutil.rmtree(project.output.work / "quality", ignore_errors=True)
-    record_run(project.output, is_finished=False)
-    with closing(Session(project, options, progress)) as session:
-        run = Run(session, Gates(session))
-        try:
-            check_region(project.study)
-            yield run
-        except BaseException as error:
-            run.error = run.error or error
-            raise
-        finally:
-            # On a full disk this too fails, and must not hide the first error.
-            with suppress(OSError):
-                run.record()

@@ -1,4 +1,4 @@
-"""One run's hold on the working database: decides what is stale, and rebuilds it."""
+"""One run's hold on the working database, and its knowledge of what is stale."""
 
 import shutil
 import uuid
@@ -6,22 +6,19 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from orchestration.engine.build import Build
 from orchestration.engine.code_version import installation_version
 from orchestration.engine.digests import digest
-from orchestration.engine.graph import load_graph
+from orchestration.engine.graph import Graph
 from orchestration.engine.inputs import Inputs
 from orchestration.engine.options import RunOptions
 from orchestration.engine.progress import Progress
 from orchestration.engine.state import AssetState, Note, StateStore
-from orchestration.engine.step import GROUPS, Deferred, LeftOut, Step
-from orchestration.engine.worker import spare_worker
-from orchestration.releases.store import find_published, latest_release
+from orchestration.engine.step import Step
+from orchestration.engine.validator import Validator
 from orchestration.study.project import Project
 from orchestration.warehouse.connection import identifier, open_working
+from orchestration.warehouse.history import find_published, latest_release
 from orchestration.warehouse.variables import sql_variables
-from python_models.errors import InputError
-from python_models.wording import first_few
 
 # These sections say when to run and what to keep; no result depends on them.
 _OPERATIONAL_SETTINGS = {"schedule", "releases", "fetch"}
@@ -30,22 +27,27 @@ _OPERATIONAL_SETTINGS = {"schedule", "releases", "fetch"}
 class Session:
     """The caller holds the run lock from before this is made until after it is closed."""
 
-    def __init__(self, project: Project, options: RunOptions, progress: Progress) -> None:
+    def __init__(
+        self,
+        project: Project,
+        graph: Graph,
+        options: RunOptions,
+        progress: Progress,
+        validator: Validator,
+    ) -> None:
         self.project, self.options, self.progress = project, options, progress
         self.inputs = Inputs(project)
-        self.graph = load_graph(project)
+        self.graph, self.validator = graph, validator
         self.variables = sql_variables(project.study)
         self.connection = open_working(project.output)
         self._store = StateStore(self.connection)
         self.states = self._store.states
         self.recomputed: list[str] = []
         self._id = uuid.uuid4().hex
-        self._begun: dict[str, tuple[Build, Deferred]] = {}
         for name in self.states.keys() - self.graph.steps.keys():
             self._remove(name)
 
     def close(self) -> None:
-        spare_worker.abandon()
         self.connection.close()
 
     @contextmanager
@@ -128,75 +130,17 @@ class Session:
     def is_due(self, step: Step) -> bool:
         return not self.is_fresh(step) or (self.options.prune and step.group == "ingest")
 
-    def materialise(self, step: Step) -> AssetState:
-        """Bring one asset up to date with its parents as they stand."""
-        if missing := sorted(self.graph.ancestors[step.name] - self.states.keys()):
-            raise InputError(
-                f"{step.name} needs {first_few(missing)}, not built yet. Materialise all assets."
-            )
-        if not self.is_due(step):
-            return self.states[step.name]
-        self.progress.enter(step.group, GROUPS[step.group])
-        self._store.forget(step.name)
-        shutil.rmtree(self.project.output.asset_folder(step.name), ignore_errors=True)
-        state = self._compute(step)
-        self._store.record(step.name, state)
-        self.recomputed.append(step.name)
-        return state
+    def forget(self, name: str) -> None:
+        """Discard an asset's state and files. Its tables stay until they are replaced."""
+        self._store.forget(name)
+        shutil.rmtree(self.project.output.asset_folder(name), ignore_errors=True)
 
-    def begin(self, step: Step) -> None:
-        """Hand a stale asset's long work to the spare process, if that is free."""
-        if not (self._begun or self.is_fresh(step) or self._lacks_a_need(step)):
-            build = Build(self, step)
-            if deferred := step.compute(build):
-                spare_worker.submit(deferred.work)
-                self._begun[step.name] = build, deferred
+    def record(self, name: str, state: AssetState) -> None:
+        self._store.record(name, state)
+        self.recomputed.append(name)
 
-    def _lacks_a_need(self, step: Step) -> bool:
-        needed = {self.graph.producer(key, step.name) for key in step.needs}
-        return any(self.states[name].is_left_out for name in needed)
-
-    def _compute(self, step: Step) -> AssetState:
-        begun = self._begun.pop(step.name, None)
-        build, reason = begun[0] if begun else Build(self, step), None
-        is_left_out = self._lacks_a_need(step)
-        if not is_left_out:
-            try:
-                if begun:
-                    begun[1].finish(spare_worker.result())
-                elif deferred := step.compute(build):
-                    deferred.finish(deferred.work())
-            except LeftOut as left_out:
-                is_left_out, reason = True, str(left_out)
-        tables = [self.graph.tables[key] for key in step.tables]
-        folder = self.project.output.asset_folder(step.name)
-        if is_left_out:
-            shutil.rmtree(folder, ignore_errors=True)
-            for table in tables:
-                build.create_empty(table)
-        files = sorted(p.relative_to(folder).as_posix() for p in folder.rglob("*") if p.is_file())
-        stored = [table for table in tables if self._kind(table.schema, table.name) != "view"]
-        contents = {table.key: self._count_and_hash(table.relation) for table in stored}
-        # Files and views are not hashed: they stand for whatever they were made from.
-        made_from = build.trace if files or len(stored) < len(tables) else None
-        return AssetState(
-            trace=build.trace,
-            version=digest(contents, made_from, is_left_out, tables),
-            relations=[f"{table.schema}.{table.name}" for table in tables],
-            files=files,
-            is_left_out=is_left_out,
-            warnings=build.warnings,
-            left_out_reason=reason,
-            row_counts={key: content[0] for key, content in contents.items()},
-        )
-
-    def _count_and_hash(self, relation: str) -> tuple[int, int, list[str]]:
-        """A table that comes out the same leaves the assets after it fresh."""
-        query = f"select count(*), sum(hash(whole_row)) from {relation} as whole_row"
-        count, total = self.connection.execute(query).fetchall()[0]
-        return count, total, self.connection.sql(f"from {relation}").columns
-
-    def _kind(self, schema: str, name: str) -> str | None:
+    def kind(self, schema: str, name: str) -> str | None:
+        """`table`, `view`, or None if there is no such relation."""
         found = self.connection.execute(
             "select 'view' from duckdb_views() where schema_name = $1 and view_name = $2 union all "
             "select 'table' from duckdb_tables() where schema_name = $1 and table_name = $2",
@@ -205,7 +149,7 @@ class Session:
         return found[0] if found else None
 
     def drop(self, schema: str, name: str) -> None:
-        if kind := self._kind(schema, name):
+        if kind := self.kind(schema, name):
             self.connection.execute(f"drop {kind} {identifier(schema)}.{identifier(name)}")
 
     def _remove(self, name: str) -> None:
@@ -213,5 +157,4 @@ class Session:
         wanted = {f"{table.schema}.{table.name}" for table in self.graph.tables.values()}
         for relation in set(self.states[name].relations) - wanted:
             self.drop(*relation.split("."))
-        shutil.rmtree(self.project.output.asset_folder(name), ignore_errors=True)
-        self._store.forget(name)
+        self.forget(name)

@@ -3,12 +3,9 @@
 import inspect
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from orchestration.engine.code_version import code_version
-
-if TYPE_CHECKING:
-    from orchestration.engine.build import Build
 
 # The groups in the order they run, each with what the user is told when it begins.
 GROUPS = {
@@ -29,15 +26,8 @@ class LeftOut(Exception):
     """The study lacks what an asset needs. The message says what would enable it."""
 
 
-@dataclass(frozen=True)
-class Deferred:
-    """The long part of an asset, which needs no database, and what to do with its result."""
-
-    work: Callable[[], Any]
-    finish: Callable[[Any], None]
-
-
-Compute = Callable[["Build"], Deferred | None]
+# Its argument is a `Build`, which knows the graph of steps and so cannot be named here.
+Compute = Callable[[Any], None]
 
 
 @dataclass(frozen=True)
@@ -52,8 +42,8 @@ class Step:
     tables: tuple[str, ...]
     needs: tuple[str, ...] = ()
     uses: tuple[str, ...] = ()
+    files: tuple[str, ...] = ()
     after_all: bool = False
-    begins_early: bool = False
     sql: str | None = None
 
 
@@ -63,15 +53,15 @@ def step(
     needs: Sequence[str] = (),
     uses: Sequence[str] = (),
     tables: Sequence[str] | None = None,
+    files: Sequence[str] = (),
     after_all: bool = False,
-    begins_early: bool = False,
 ) -> Callable[[Compute], Step]:
     """Make an asset of a function, which writes the table of its own name unless `tables` is given.
 
     `needs` and `uses` name tables or assets. When one that it needs is left out, so is this asset;
     one that it only uses is then empty. `after_all` makes it depend on every asset that is not
-    itself marked so. One that `begins_early` returns a `Deferred`, whose work another process does
-    while other assets run.
+    itself marked so. `files` names the sections of the study whose files it reads, for Dagster's
+    lineage; what makes it stale is traced as it runs.
     """
 
     def declare(compute: Compute) -> Step:
@@ -84,8 +74,8 @@ def step(
             tables=(compute.__name__,) if tables is None else tuple(tables),
             needs=tuple(needs),
             uses=tuple(uses),
+            files=tuple(files),
             after_all=after_all,
-            begins_early=begins_early,
         )
 
     return declare

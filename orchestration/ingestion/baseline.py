@@ -10,10 +10,10 @@ import duckdb
 
 from orchestration.ingestion.ledger import Ledger
 from orchestration.ingestion.listing import ListedFile
-from orchestration.releases.store import is_rolled_back, last_published_file_id, latest_release
 from orchestration.study.output import Output
 from orchestration.warehouse.catalog import Table
 from orchestration.warehouse.connection import attached, transaction
+from orchestration.warehouse.history import is_rolled_back, last_published_file_id, latest_release
 
 
 def _has_lost_unpublished_file(ledger: Ledger, listed: list[ListedFile]) -> bool:

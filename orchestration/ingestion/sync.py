@@ -18,8 +18,8 @@ from orchestration.ingestion.listing import (
     reader_version,
 )
 from orchestration.ingestion.loading import Loader, read_all
-from orchestration.releases.store import last_published_file_id
 from orchestration.warehouse.connection import transaction
+from orchestration.warehouse.history import last_published_file_id
 from python_models.errors import InputError
 from python_models.sources.reading import read_stations
 from python_models.wording import first_few

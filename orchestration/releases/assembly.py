@@ -10,15 +10,11 @@ from orchestration.engine.build import Build
 from orchestration.engine.code_version import installation_version
 from orchestration.engine.session import Session
 from orchestration.releases.headlines import headlines
-from orchestration.releases.store import (
-    latest_release,
-    next_release_id,
-    publishing,
-    retire_old_releases,
-)
+from orchestration.releases.store import next_release_id, publishing, retire_old_releases
 from orchestration.study.atomic import write_json
 from orchestration.study.output import MANIFEST_FILE, WAREHOUSE_FILE
 from orchestration.version import FORMAT_VERSION, VERSION
+from orchestration.warehouse.history import latest_release
 from python_models.errors import InputError
 from python_models.wording import first_few
 

@@ -1,8 +1,8 @@
 """Comparing the working tables with the latest release."""
 
 from orchestration.engine.build import Build
-from orchestration.releases.store import latest_release
 from orchestration.warehouse.connection import attached
+from orchestration.warehouse.history import latest_release
 
 # Fewer days say more about the weather than about the data.
 MIN_DAYS_COMPARED = 90

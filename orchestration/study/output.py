@@ -22,6 +22,10 @@ class Output:
         return self.root / "releases"
 
     @property
+    def rollback_marker(self) -> Path:
+        return self.releases / "rolled_back.json"
+
+    @property
     def downloads(self) -> Path:
         return self.root / "downloads"
 
@@ -32,6 +36,10 @@ class Output:
     @property
     def database(self) -> Path:
         return self.work / WAREHOUSE_FILE
+
+    @property
+    def publication_memo(self) -> Path:
+        return self.work / "published.json"
 
     @property
     def cache(self) -> Path:

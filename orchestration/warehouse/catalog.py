@@ -4,16 +4,17 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cache
+from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
 import yaml
 
-from orchestration.engine.code_version import package_folder
 from orchestration.study.settings.loading import read_text
 from orchestration.warehouse.connection import identifier, literal
 from python_models.errors import InputError
 
+SQL_FOLDER = Path(str(files("windatlas_sql")))
 _DOCS_BLOCK = re.compile(r"{% docs (\w+) %}(.*?){% enddocs %}", re.S)
 _DOC_CALL = re.compile(r"""{{\s*doc\(["'](\w+)["']\)\s*}}""")
 _LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
@@ -69,9 +70,7 @@ def read_yaml(path: Path) -> Any:
 
 @cache
 def _shared_descriptions() -> dict[str, str]:
-    return dict(
-        _DOCS_BLOCK.findall(read_text(package_folder("windatlas_sql") / "macros" / "columns.md"))
-    )
+    return dict(_DOCS_BLOCK.findall(read_text(SQL_FOLDER / "macros" / "columns.md")))
 
 
 def _description(entry: dict[str, Any]) -> str:
@@ -117,4 +116,4 @@ def read_tables(paths: Iterable[Path], schema: str | None = None) -> dict[str, T
 
 @cache
 def packaged_tables() -> dict[str, Table]:
-    return read_tables(sorted(package_folder("windatlas_sql").glob("*/*.yml")))
+    return read_tables(sorted(SQL_FOLDER.glob("*/*.yml")))

@@ -7,9 +7,9 @@ from pathlib import Path
 
 import duckdb
 
-from orchestration.releases.store import all_releases, latest_release
 from orchestration.study.output import WAREHOUSE_FILE, Output
 from orchestration.version import FORMAT_VERSION
+from orchestration.warehouse.history import all_releases, latest_release
 from orchestration.warehouse.manifest import check_format
 from python_models.errors import InputError
 

@@ -10,9 +10,8 @@ import duckdb
 import jinja2
 from jinja2 import nodes
 
-from orchestration.engine.code_version import package_folder
 from orchestration.study.settings.loading import read_text
-from orchestration.warehouse.catalog import source_key
+from orchestration.warehouse.catalog import SQL_FOLDER, source_key
 from python_models.errors import InputError
 
 _ENVIRONMENT = jinja2.Environment(undefined=jinja2.StrictUndefined)
@@ -20,7 +19,7 @@ _ENVIRONMENT = jinja2.Environment(undefined=jinja2.StrictUndefined)
 
 @cache
 def macro_text() -> str:
-    paths = sorted(package_folder("windatlas_sql").glob("macros/*.sql"))
+    paths = sorted(SQL_FOLDER.glob("macros/*.sql"))
     return "\n".join(map(read_text, paths))
 
 

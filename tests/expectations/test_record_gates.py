@@ -2,7 +2,7 @@
 
 import pytest
 
-from orchestration.engine.worker import gate_worker
+from orchestration.engine.validator import in_this_process
 from tests.studies import Atlas, failures_after, simulated_year
 
 B = "where station_id = 'b'"
@@ -124,7 +124,7 @@ def test_an_expectation_that_crashes_has_failed(run):
 
 def test_data_docs_keep_text_as_text_and_ask_the_network_for_nothing(run):
     damage = "update stations set station_id = '<script>$x</script>', latitude = 91"
-    page = gate_worker.call(
+    page = in_this_process(
         "expectations.data_docs:render_data_docs", "<b>", failures_after(run, "stations", damage)
     )
     assert "&lt;script&gt;&#36;x" in page

@@ -10,8 +10,8 @@ import duckdb
 import polars as pl
 from polars.testing import assert_frame_equal
 
+from orchestration.assets.catalogue import load_graph
 from orchestration.engine.code_version import package_folder
-from orchestration.engine.graph import load_graph
 from orchestration.study.project import open_project
 from orchestration.study.settings.study import Study
 from orchestration.warehouse.catalog import read_yaml

@@ -28,9 +28,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def main(arguments: argparse.Namespace) -> int:
-    from orchestration.releases.store import require_latest
     from orchestration.study.project import find_output
     from orchestration.warehouse.connection import open_published
+    from orchestration.warehouse.history import require_latest
     from python_models.outputs.export.destination import Destination
     from python_models.outputs.export.formats import export
     from python_models.outputs.report.provenance import SIMULATED, data_credits, power_basis

@@ -17,9 +17,9 @@ def main(arguments: argparse.Namespace) -> int:
     import duckdb
 
     from orchestration.cli.printing import PRINTERS
-    from orchestration.releases.store import require_latest
     from orchestration.study.project import find_output
     from orchestration.warehouse.connection import open_published
+    from orchestration.warehouse.history import require_latest
     from python_models.errors import InputError
 
     release = require_latest(find_output(arguments.study, arguments.output))

@@ -75,9 +75,9 @@ def main(arguments: argparse.Namespace) -> int:
     from orchestration.cli.site.printing import PRINTERS
     from orchestration.cli.site.published import Published
     from orchestration.cli.site.question import read_question
-    from orchestration.releases.store import require_latest
     from orchestration.study.project import find_output, find_study_file
     from orchestration.warehouse.connection import open_published
+    from orchestration.warehouse.history import require_latest
 
     question = read_question(arguments)
     output = find_output(arguments.study, arguments.output)

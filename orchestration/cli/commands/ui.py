@@ -16,6 +16,9 @@ def main(arguments: argparse.Namespace) -> int:
 
     project = open_project(arguments.study, arguments.output)
 
+    from orchestration.definitions import study_definitions
     from orchestration.deployment.server import serve
 
+    # Mistakes in the study get our own message here, not Dagster's trace.
+    study_definitions(project.study_file, project.output.root)
     return ExitStatus.DONE if serve(project, arguments.port) else ExitStatus.BROKEN

@@ -2,6 +2,7 @@
 
 import pytest
 
+from orchestration.engine.building import materialise
 from orchestration.engine.failures import ExitStatus, explain
 from tests.studies import simulated_year
 
@@ -74,7 +75,7 @@ def test_a_mistake_is_named(study, name, text, told):
     with pytest.raises(ValueError) as raised, study.built("stg_files") as run:
         steps = run.session.graph.steps
         run.check(steps["stg_files"])
-        run.session.materialise(steps["m"])
+        materialise(run.session, steps["m"])
     status, message = explain(raised.value)
     assert status == ExitStatus.BAD_INPUT
     assert told in message

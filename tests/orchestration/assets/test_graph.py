@@ -5,12 +5,9 @@ import subprocess
 import sys
 from pathlib import Path
 
-import dagster as dg
 import pytest
 
-from orchestration.definitions import study_definitions
-from orchestration.engine.graph import load_graph
-from orchestration.engine.step import GROUPS
+from orchestration.assets.catalogue import load_graph
 from tests.studies import simulated_year
 
 CONTRACT = {
@@ -49,17 +46,6 @@ def test_the_stages_follow_each_other_and_the_release_follows_all():
         assert set(STAGES[:number]) <= graph.ancestors[name]
     assert graph.ancestors["release"] == graph.steps.keys() - {"release"}
     assert {key for step in graph.steps.values() for key in step.tables} == graph.tables.keys()
-
-
-def test_dagster_sees_every_asset_described_and_every_gate_blocking(atlas):
-    definitions = study_definitions(atlas.write_study().folder)
-    dg.Definitions.validate_loadable(definitions)
-    specs = definitions.resolve_all_asset_specs()
-    assert {spec.key.to_user_string() for spec in specs} == load_graph().steps.keys()
-    assert all(spec.description and spec.group_name in GROUPS for spec in specs)
-    checks = [check for asset in definitions.assets for check in asset.check_specs]
-    assert checks
-    assert all(check.blocking for check in checks)
 
 
 def test_the_analysts_tables_have_their_columns_and_rows(demo):

@@ -5,7 +5,7 @@ import shutil
 import duckdb
 import pytest
 
-from orchestration.engine.graph import load_graph
+from orchestration.assets.catalogue import load_graph
 from tests.studies import Atlas
 
 # The release gate is tripped in test_releases.py, by a file in knots.

@@ -3,10 +3,14 @@
 import shutil
 
 import polars as pl
+import pytest
 from polars.testing import assert_frame_equal
 
+from orchestration.assets.catalogue import load_graph
 from orchestration.engine import code_version
-from orchestration.engine.graph import load_graph
+from orchestration.engine.digests import FileDigests
+from python_models.errors import InputError
+from python_models.sources.tabular import decoding
 from tests.studies import Atlas, simulated_year
 
 STATIONS = list("abcdefg")
@@ -89,3 +93,11 @@ def test_an_assets_code_version_covers_what_it_imports_and_no_more(monkeypatch):
         edited_power, edited_ingestion = versions()
     assert (edited_power != power, edited_ingestion) == (True, ingestion)
     assert versions() == [power, ingestion]
+
+
+def test_a_huge_source_is_refused_before_it_is_hashed(atlas, monkeypatch):
+    atlas.write_study().write_wind("2020", simulated_year(2020))
+    monkeypatch.setattr(decoding, "MAX_FILE_BYTES", 1000)
+    monkeypatch.setattr(FileDigests, "of", lambda _, path: pytest.fail(f"hashed {path}"))
+    with pytest.raises(InputError, match=r"2020\.csv is .* the limit for one file"):
+        atlas.built_rows("daily_wind")

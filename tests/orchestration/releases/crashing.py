@@ -16,10 +16,9 @@ os.environ["GX_ANALYTICS_ENABLED"] = "false"
 
 import expectations.validation  # noqa: F401
 import python_models.outputs.report.page  # noqa: F401
+from orchestration.assets.catalogue import load_graph
 from orchestration.cli import main
-from orchestration.engine import run
-from orchestration.engine.graph import load_graph
-from orchestration.engine.worker import gate_worker
+from orchestration.deployment import runs
 
 
 def plant(point, when, call, fault):
@@ -53,9 +52,7 @@ def child(study, fault=None, largest_file=None):
         return main(["run", study])
 
 
-gate_worker.start = lambda: None
-gate_worker.call = lambda name, *arguments: pkgutil.resolve_name(name)(*arguments)
-run.wait_until_settled = lambda *_: None
+runs.wait_until_settled = lambda *_: None
 load_graph()
 for line in sys.stdin:
     children = []

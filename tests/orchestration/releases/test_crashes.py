@@ -21,7 +21,7 @@ BEFORE_ANY_RELEASE = [
     ("dagster._core.storage.event_log.sqlite.sqlite_event_log.stamp_alembic_rev", "before", 1),
 ]
 DURING_AN_UPDATE = [
-    ("orchestration.engine.run.record_run", "after", 1),
+    ("orchestration.deployment.runs.record_run", "after", 1),
     ("orchestration.engine.state.StateStore.forget", "after", 1),
     (f"{SYNC}.Loader.flush", "after", 1),
     (f"{SYNC}.Ledger.save", "after", 1),

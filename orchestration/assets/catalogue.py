@@ -1,0 +1,75 @@
+"""Finding every asset and gate: the packaged ones, and a study's own."""
+
+import importlib
+import pkgutil
+import re
+from collections.abc import Iterable
+from functools import cache
+from pathlib import Path
+
+from expectations.suite import packaged_suite_files, parse_suite
+from orchestration import assets
+from orchestration.engine.graph import Graph
+from orchestration.engine.sql_step import sql_step
+from orchestration.engine.step import Step
+from orchestration.study.project import Project
+from orchestration.warehouse.catalog import (
+    SQL_FOLDER,
+    Table,
+    packaged_tables,
+    read_tables,
+    read_yaml,
+    schema_of_folder,
+)
+from python_models.errors import InputError
+
+_YAML = (".yml", ".yaml")
+_GROUP_OF_FOLDER = {"staging": "staging", "intermediate": "records", "marts": "records"}
+
+
+def _python_steps() -> list[Step]:
+    modules = [
+        importlib.import_module(f"{assets.__name__}.{module.name}")
+        for module in pkgutil.iter_modules(assets.__path__)
+    ]
+    return [
+        value for module in modules for value in vars(module).values() if isinstance(value, Step)
+    ]
+
+
+@cache
+def _packaged() -> tuple[list[Step], dict[str, Table]]:
+    """A SQL model's group is its folder, unless its description names one."""
+    steps, tables = _python_steps(), dict(packaged_tables())
+    for folder, group in _GROUP_OF_FOLDER.items():
+        for path in sorted((SQL_FOLDER / folder).glob("*.sql")):
+            undescribed = Table(path.stem, schema_of_folder(folder), path.stem)
+            table = tables.setdefault(path.stem, undescribed)
+            steps.append(sql_step(path, table, table.group or group))
+    return steps, tables
+
+
+def _usable_name(path: Path, taken: Iterable[str]) -> str:
+    name = path.stem.lower()
+    if not re.fullmatch(r"[a-z][a-z0-9_]*", name):
+        raise InputError(f"{path}: rename it with letters, digits and _ only, as in windy_days.")
+    if name in taken:
+        raise InputError(f"{path}: the name `{name}` is taken. Rename the file.")
+    return name
+
+
+def load_graph(project: Project | None = None) -> Graph:
+    """The packaged assets and gates, joined by those in the study's folder."""
+    steps, tables = list(_packaged()[0]), dict(_packaged()[1])
+    suites = {path.stem: path for path in packaged_suite_files()}
+    model_files = project.model_files if project else []
+    described = read_tables([p for p in model_files if p.suffix.lower() in _YAML], "main")
+    for path in (path for path in model_files if path.suffix.lower() == ".sql"):
+        name = _usable_name(path, [*tables, *(step.name for step in steps)])
+        tables[name] = described.get(name, Table(name, "main", name))
+        steps.append(sql_step(path, tables[name], "analysts"))
+    for path in project.suite_files if project else []:
+        if path.suffix.lower() in (*_YAML, ".json"):
+            suites[_usable_name(path, suites)] = path
+    checks = [c for name, path in suites.items() for c in parse_suite(name, path, read_yaml(path))]
+    return Graph(steps, tables, checks)

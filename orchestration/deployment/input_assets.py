@@ -1,0 +1,58 @@
+"""The files that a study names, as observable source assets: where the lineage starts."""
+
+from collections.abc import Iterator
+
+import dagster as dg
+
+from orchestration.deployment.steps import WAREHOUSE_RESOURCE, step_of_run
+from orchestration.engine.digests import digest
+from orchestration.engine.inputs import named_files
+from orchestration.engine.step import Step
+from orchestration.study.settings.study import Study
+from python_models.wording import first_few
+
+GROUP = "inputs"
+
+
+def _key(setting: str) -> dg.AssetKey:
+    return dg.AssetKey(["files", setting.removesuffix(".path").replace(".", "_")])
+
+
+def input_keys(step: Step, study: Study) -> list[dg.AssetKey]:
+    """The source assets that a step reads."""
+    return [_key(key) for name in step.files for key, _ in named_files(getattr(study, name), name)]
+
+
+def input_assets(study: Study) -> dg.AssetsDefinition:
+    """One for each setting that names files. Its data version is their content's."""
+    specs = [
+        dg.AssetSpec(
+            _key(setting),
+            description=f"The files that the study's `{setting}` names.",
+            group_name=GROUP,
+            kinds={"file"},
+            metadata={"path": files.pattern},
+            skippable=True,
+        )
+        for setting, files in named_files(study)
+    ]
+
+    @dg.multi_observable_source_asset(
+        specs=specs, can_subset=True, required_resource_keys={WAREHOUSE_RESOURCE}
+    )
+    def observe_files(context: dg.AssetExecutionContext) -> Iterator[dg.ObserveResult]:
+        with step_of_run(context) as run:
+            # The study may have been edited since the definitions were loaded.
+            now = {_key(key): files for key, files in named_files(run.session.project.study)}
+            found = {
+                key: run.session.inputs.hashes_of(now.get(key))
+                for key in sorted(context.selected_asset_keys)
+            }
+        for key, hashes in found.items():
+            yield dg.ObserveResult(
+                asset_key=key,
+                data_version=dg.DataVersion(digest(hashes)),
+                metadata={"file count": len(hashes), "files": first_few(list(hashes), 10)},
+            )
+
+    return observe_files

@@ -1,0 +1,51 @@
+"""The study and its warehouse as Dagster resources."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+
+import dagster as dg
+from pydantic import Field
+
+from orchestration.deployment.instance import running
+from orchestration.deployment.runs import open_run
+from orchestration.engine.options import RunOptions
+from orchestration.engine.progress import Progress
+from orchestration.engine.run import Run
+from orchestration.study.lock import take_turn
+from orchestration.study.project import Project, find_output, open_project
+
+_UNATTENDED_TAGS = {"dagster/schedule_name", "dagster/sensor_name"}
+
+
+class StudyResource(dg.ConfigurableResource["StudyResource"]):
+    """A study file and its output folder. The file is read anew for every run."""
+
+    study_file: str = Field(description="The study's windatlas.toml.")
+    output: str = Field(description="The folder that results go to.")
+
+    def open(self) -> Project:
+        return open_project(self.study_file, self.output)
+
+
+class WarehouseResource(dg.ConfigurableResource[Run]):
+    """The study's working database, held by one run at a time."""
+
+    study: StudyResource
+    prune: bool = Field(default=False, description="As `run --prune`.")
+    accept_changes: bool = Field(default=False, description="As `run --accept-changes`.")
+    scheduler: str | None = Field(default=None, description="As `run --scheduler`.")
+
+    @contextmanager
+    def yield_for_execution(self, context: dg.InitResourceContext) -> Iterator[Run]:
+        assert context.instance and context.run
+        with take_turn(find_output(self.study.study_file, self.study.output)):
+            project = self.study.open()
+            options = RunOptions(self.prune, self.accept_changes, self.scheduler)
+            if _UNATTENDED_TAGS & context.run.tags.keys():
+                options = replace(options, settle_s=project.study.schedule.settle_seconds)
+            with (
+                running(context.instance, project.output, context.run.run_id),
+                open_run(project, options, Progress()) as run,
+            ):
+                yield run

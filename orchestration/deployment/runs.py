@@ -1,0 +1,44 @@
+"""Opening and closing a run, whoever started it."""
+
+import shutil
+from collections.abc import Iterator
+from contextlib import closing, contextmanager, suppress
+
+from orchestration.assets.adapters.ground import check_region
+from orchestration.assets.catalogue import load_graph
+from orchestration.engine.gates import Gates
+from orchestration.engine.inputs import wait_until_settled
+from orchestration.engine.last_run import record_run
+from orchestration.engine.options import RunOptions
+from orchestration.engine.progress import Progress
+from orchestration.engine.run import Run
+from orchestration.engine.session import Session
+from orchestration.engine.validator import Validator, in_this_process
+from orchestration.releases.store import clear_drafts
+from orchestration.study.project import Project
+
+
+@contextmanager
+def open_run(
+    project: Project,
+    options: RunOptions,
+    progress: Progress,
+    validator: Validator = in_this_process,
+) -> Iterator[Run]:
+    """The caller holds the run lock."""
+    wait_until_settled(project, options.settle_s, progress)
+    clear_drafts(project.output)
+    shutil.rmtree(project.output.work / "quality", ignore_errors=True)
+    record_run(project.output, is_finished=False)
+    with closing(Session(project, load_graph(project), options, progress, validator)) as session:
+        run = Run(session, Gates(session))
+        try:
+            check_region(project.study)
+            yield run
+        except BaseException as error:
+            run.error = run.error or error
+            raise
+        finally:
+            # On a full disk this too fails, and must not hide the first error.
+            with suppress(OSError):
+                run.record()

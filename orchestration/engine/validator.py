@@ -1,0 +1,65 @@
+"""Where Great Expectations runs. It takes seconds to import, which a second process can hide."""
+
+import gc
+import multiprocessing
+import os
+import pkgutil
+import signal
+import sys
+import threading
+import warnings
+from collections.abc import Callable, Iterator
+from concurrent.futures import ProcessPoolExecutor
+from contextlib import contextmanager
+from typing import Any
+
+# Takes a function of `expectations` as `module:name`, and its arguments.
+Validator = Callable[..., Any]
+
+
+def in_this_process(function: str, *arguments: Any) -> Any:
+    return _load(function)(*arguments)
+
+
+@contextmanager
+def in_second_process() -> Iterator[Validator]:
+    """For the command line only: the process imports the main script, which must be guarded."""
+    if "great_expectations" in sys.modules:
+        yield in_this_process
+        return
+    others = set(multiprocessing.active_children())
+    pool = ProcessPoolExecutor(1, multiprocessing.get_context("spawn"))
+    prepared = pool.submit(_prepare)
+    started = set(multiprocessing.active_children()) - others
+    try:
+        yield lambda *call: pool.submit(in_this_process, *call).result()
+    finally:
+        # An early error should not wait for the import.
+        for process in () if prepared.done() else started:
+            process.kill()
+        pool.shutdown(wait=False, cancel_futures=True)
+
+
+def _load(function: str) -> Callable[..., Any]:
+    os.environ["GX_ANALYTICS_ENABLED"] = "false"
+    loaded: Callable[..., Any] = pkgutil.resolve_name(function)
+    return loaded
+
+
+def _prepare() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=_end_with_parent, daemon=True).start()
+    warnings.simplefilter("ignore")
+    # Imports make no garbage, only objects for the collector to walk.
+    gc.disable()
+    _load("expectations.validation:validate")
+    gc.freeze()
+    gc.enable()
+
+
+def _end_with_parent() -> None:
+    """A pool's process would otherwise outlive a killed run."""
+    parent = multiprocessing.parent_process()
+    assert parent
+    parent.join()
+    os._exit(0)
