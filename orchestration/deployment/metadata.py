@@ -9,7 +9,7 @@ from expectations.suite import Outcome
 from orchestration.engine.graph import Graph
 from orchestration.engine.session import Session
 from orchestration.engine.step import Step
-from orchestration.warehouse.catalog import Table
+from orchestration.warehouse.catalog import Column, Table
 
 _PREVIEWED = re.compile(r"maps/((mean_speed|yield)_\d+m|wpd_50m)\.tif")
 
@@ -19,6 +19,21 @@ def _schema(table: Table, types: dict[str, str]) -> dg.TableSchema:
     return dg.TableSchema(
         [dg.TableColumn(name, kind.lower(), described.get(name)) for name, kind in types.items()]
     )
+
+
+def _declared_schema(table: Table, lineage: dg.TableColumnLineage | None) -> dg.TableSchema:
+    """Only Dagster+ draws the lineage of columns, so their descriptions tell it too."""
+    origins = lineage.deps_by_column if lineage else {}
+    described = {column.name: column for column in table.columns}
+    columns = []
+    for name in dict.fromkeys([*described, *origins]):
+        column = described.get(name, Column(name, ""))
+        sources = [
+            f"`{dep.asset_key.to_user_string()}.{dep.column_name}`" for dep in origins.get(name, ())
+        ]
+        text = column.description + (f"\n\nMade from {', '.join(sources)}." if sources else "")
+        columns.append(dg.TableColumn(name, column.data_type or "", text.strip()))
+    return dg.TableSchema(columns)
 
 
 def _label(step: Step, key: str, standard: str) -> str:
@@ -34,12 +49,9 @@ def asset_spec(
         description += f"\n\n```sql\n{step.sql}```"
     elif len(step.tables) > 1:
         description += "\n\nTables: " + ", ".join(f"`{key}`" for key in step.tables)
-    metadata: dict[str, Any] = {
-        _label(step, key, "column_schema"): _schema(
-            graph.tables[key], {c.name: c.data_type or "" for c in graph.tables[key].columns}
-        )
-        for key in step.tables[:1]
-    }
+    metadata: dict[str, Any] = {}
+    if step.tables:
+        metadata["dagster/column_schema"] = _declared_schema(graph.tables[step.tables[0]], lineage)
     if lineage:
         metadata["dagster/column_lineage"] = lineage
     return dg.AssetSpec(

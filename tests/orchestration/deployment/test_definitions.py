@@ -103,6 +103,10 @@ def test_sql_models_show_where_each_column_comes_from(definitions):
     assert origins("doubled", "twice") == {("station_statistics", "mean_ms")}
     assert origins("again", "twice") == {("doubled", "twice")}
     assert "broken" not in lineages
+    schema = (
+        definitions.resolve_assets_def("again").get_asset_spec().metadata["dagster/column_schema"]
+    )
+    assert [column.description for column in schema.columns] == ["Made from `doubled.twice`."]
 
 
 @pytest.mark.parametrize("change", [None, "gone", "other arguments"])
