@@ -10,7 +10,7 @@ from python_models.errors import InputError
 from python_models.ground.grid import Grid
 from python_models.ground.projection import distance_km
 from python_models.sources.columns import UserTable
-from python_models.sources.files import open_source
+from python_models.sources.opening import open_source
 from python_models.sources.options import ReadOptions
 from python_models.sources.positions import read_positions
 

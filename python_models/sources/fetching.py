@@ -10,11 +10,11 @@ from pathlib import Path
 from python_models.errors import InputError
 from python_models.sources.downloads.box import METRES_PER_DEGREE, Box
 from python_models.sources.downloads.client import AbsentError, Client, DownloadError
-from python_models.sources.downloads.registry import load_provider
 from python_models.sources.downloads.search import Search, Years
 from python_models.sources.downloads.store import Store
 from python_models.sources.downloads.terrain_products import Tile, terrain_tiles
 from python_models.sources.downloads.terrain_tiles import SEA, refresh_tile
+from python_models.sources.registry import providers
 
 MAX_STATION_FILES = 100_000
 MAX_TERRAIN_PIXELS = 5e9
@@ -106,15 +106,15 @@ class _Fetcher:
     progress: Progress
 
     def stations(self, name: str, search: Search) -> Outcome:
-        provider = load_provider(name)
-        self.progress(f"Finding the stations of {provider.TITLE}", 0, 1)
+        provider = providers()[name]
+        self.progress(f"Finding the stations of {provider.title}", 0, 1)
         try:
             files = provider.find_files(search)
         except DownloadError as error:
             return Outcome(name, held=len(self.store.origins(name)), failed=[str(error)])
         if len(files) > MAX_STATION_FILES:
             raise InputError(
-                f"{provider.TITLE} has {len(files):,} files for fetch.bbox and the period; the "
+                f"{provider.title} has {len(files):,} files for fetch.bbox and the period; the "
                 f"limit is {MAX_STATION_FILES:,}. Use a smaller box or a shorter [period]."
             )
         outcome = self._run(
@@ -123,11 +123,11 @@ class _Fetcher:
             optional=frozenset(file.name for file in files if file.may_be_absent),
         )
         held = set(self.store.origins(name))
-        held -= {f"{name}/{path}" for path in provider.SOURCE.values()}
+        held -= {f"{name}/{path}" for path in provider.source_paths.values()}
         outcome.held = len(held)
         if not files:
             outcome.failed.append(
-                f"{provider.TITLE} lists no station with records in fetch.bbox and the period. "
+                f"{provider.title} lists no station with records in fetch.bbox and the period. "
                 "The box's order is west, south, east, north: longitudes come first."
             )
         elif not held and not outcome.failed:
@@ -138,8 +138,8 @@ class _Fetcher:
                 f"period, such as {min(earlier)}. They are still read. To drop them, delete them "
                 "and use `windatlas run --prune`."
             )
-        if provider.NOTICE:
-            outcome.notes.append(provider.NOTICE)
+        if provider.notice:
+            outcome.notes.append(provider.notice)
         return outcome
 
     def terrain(self, subject: str, tiles: list[Tile]) -> Outcome:

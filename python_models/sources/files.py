@@ -1,8 +1,6 @@
-"""An observation file, taken out of its zip or gzip wrapping."""
+"""An observation file, and the other members of the archive that it came in."""
 
 import copy
-import gzip
-import io
 import re
 import unicodedata
 import zipfile
@@ -18,16 +16,9 @@ from isal import isal_zlib
 
 from python_models.errors import InputError
 from python_models.sources.tabular import decoding
-from python_models.sources.tabular.binary import is_workbook
 from python_models.sources.tabular.decoding import check_unpacked_size, decode, read_bytes
 
 _HEAD_BYTES = 32_768
-_DOCUMENTATION = re.compile(
-    r"metadaten_.*|.*beschreibung.*|description_.*|(.*[-_])?(readme|licen[cs]e)(\..*)?"
-    r"|key(daily|hourly)\.txt|gsod_desc\.txt|isd-history\.\w+|ghcnd-(stations|inventory)\.\w+"
-    r"|thumbs\.db|desktop\.ini|\..*|.*\.(pdf|md|docx?|png|jpe?g|toml)",
-    re.IGNORECASE,
-)
 _ARCHIVE_ERRORS: tuple[Any, ...] = (
     zipfile.BadZipFile,
     zlib.error,
@@ -38,11 +29,6 @@ _ARCHIVE_ERRORS: tuple[Any, ...] = (
     ValueError,
     OverflowError,
 )
-
-
-def is_documentation(name: str) -> bool:
-    """Whether a file name is that of a description or station list, rather than observations."""
-    return bool(_DOCUMENTATION.fullmatch(name))
 
 
 @dataclass
@@ -79,44 +65,15 @@ class SourceFile:
             return read_bytes(sibling) if sibling.is_file() else None
         for member in self.archive.infolist():
             if member.filename.endswith(name):
-                return _inflate(self.archive, member, self.name)
+                return inflate(self.archive, member, self.name)
         return None
 
 
-def open_source(path: Path, encoding: str | None = None) -> SourceFile:
-    """Read a file, unpacking it in memory if need be. Nothing is ever extracted to disk."""
-    content = read_bytes(path)
-    if content.startswith(b"\x1f\x8b"):
-        with _reporting_damage(str(path)), gzip.open(io.BytesIO(content)) as stream:
-            blocks: list[bytes] = []
-            size = 0
-            while block := stream.read(1 << 24):
-                size += len(block)
-                check_unpacked_size(size, str(path))
-                blocks.append(block)
-        return SourceFile(path, b"".join(blocks), encoding)
-    if not content.startswith((b"PK\x03\x04", b"PK\x05\x06")) or is_workbook(content):
-        return SourceFile(path, content, encoding)
-    with _reporting_damage(str(path)):
-        archive = zipfile.ZipFile(io.BytesIO(content))
-    members = [
-        member
-        for member in archive.infolist()
-        if (name := member.filename.rpartition("/")[2]) and not is_documentation(name)
-    ]
-    if len(members) != 1:
-        raise InputError(
-            f"{path} is a zip archive of {len(members)} data files, and must hold exactly one. "
-            "Unzip it and point `path` at the files."
-        )
-    return SourceFile(path, _inflate(archive, members[0], str(path)), encoding, archive)
-
-
-def _inflate(archive: zipfile.ZipFile, member: zipfile.ZipInfo, name: str) -> bytes:
+def inflate(archive: zipfile.ZipFile, member: zipfile.ZipInfo, name: str) -> bytes:
     check_unpacked_size(member.file_size, name)
     if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
         raise InputError(f"{name} is packed by an unusual method. Unzip it, and use its files.")
-    with _reporting_damage(name):
+    with reporting_damage(name):
         # Taken as stored, a member yields its packed bytes: ISA-L inflates them faster than zlib.
         packed = copy.copy(member)
         packed.compress_type, packed.file_size = zipfile.ZIP_STORED, member.compress_size
@@ -131,7 +88,7 @@ def _inflate(archive: zipfile.ZipFile, member: zipfile.ZipInfo, name: str) -> by
 
 
 @contextmanager
-def _reporting_damage(name: str) -> Iterator[None]:
+def reporting_damage(name: str) -> Iterator[None]:
     try:
         yield
     except InputError:

@@ -18,6 +18,7 @@ from python_models.sources.tabular.table import Table
 from python_models.sources.tabular.times import read_times
 
 DOWNLOAD_AGAIN = "The file is damaged or was edited: download it again."
+DECIMAL = r"-?[0-9]+\.[0-9]+"
 
 
 def edition(last_day: object) -> int:
@@ -77,6 +78,15 @@ def known_positions(rows: list[dict[str, Any]]) -> pl.DataFrame:
 def one_position(station_id: str, **details: str | float | None) -> pl.DataFrame:
     """The position row of a file's only station."""
     return known_positions([{"station_id": station_id, **details}])
+
+
+def listed_positions(text: str, line_pattern: str, station_id: pl.Expr) -> pl.DataFrame:
+    """The positions in a list of one station a line. The pattern's groups name the columns."""
+    rows = pl.Series(text.split("\n")).str.extract_groups(line_pattern).struct.unnest()
+    rows = rows.drop_nulls("id").with_columns(
+        pl.col("name").str.strip_chars(), station_id=station_id
+    )
+    return known_positions(conform(rows, POSITIONS).to_dicts())
 
 
 def repeated_positions(table: Table, rows: pl.DataFrame) -> pl.DataFrame:

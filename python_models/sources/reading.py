@@ -13,33 +13,34 @@ import polars as pl
 
 from python_models.errors import InputError
 from python_models.sources import formats as format_package
-from python_models.sources.files import SourceFile, is_documentation, open_source
-from python_models.sources.formats import dwd
+from python_models.sources.files import SourceFile
+from python_models.sources.opening import is_documentation, open_source
 from python_models.sources.options import ReadOptions, Station
 from python_models.sources.positions import in_degrees
 from python_models.sources.records import POSITIONS, SENSORS, Records, conform
-from python_models.sources.station_lists import read_station_list
+from python_models.sources.registry import providers
 from python_models.sources.stations import matched_to, read_station_table
 
 
 class Format(Protocol):
-    """What a module in `formats` offers."""
+    """What a module in `formats` offers, and every provider."""
 
-    def recognises(self, file: SourceFile) -> bool:
+    def recognises(self, file: SourceFile, /) -> bool:
         """Whether the start of the file is this format's."""
 
-    def read(self, file: SourceFile, options: ReadOptions) -> Records:
+    def read(self, file: SourceFile, options: ReadOptions, /) -> Records:
         """All that the file says."""
 
 
 @cache
 def formats() -> dict[str, Format]:
-    """Every module in `formats`, by name. `table` comes last, because it takes any file."""
-    names = [module.name for module in pkgutil.iter_modules(format_package.__path__)]
-    return {
-        name: importlib.import_module(f"{format_package.__name__}.{name}")
-        for name in sorted(names, key=lambda name: (name == "table", name))
+    """Every format by name, in the order of detection. `table` is last, as it takes any file."""
+    known: dict[str, Format] = {
+        module.name: importlib.import_module(f"{format_package.__name__}.{module.name}")
+        for module in pkgutil.iter_modules(format_package.__path__)
     }
+    known |= providers()
+    return {name: known[name] for name in sorted(known, key=lambda name: (name == "table", name))}
 
 
 def read_file(path: Path, options: ReadOptions) -> Records:
@@ -61,12 +62,7 @@ def read_stations(
     Given the ids `observed` in the source, the stations are returned under those ids.
     """
     file = open_source(path, options.encoding)
-    listed = read_station_list(file)
-    stations = (
-        read_station_table(file, options)
-        if listed is None
-        else Records("stations", positions=listed)
-    )
+    stations = _stations_in(file, options)
     return stations if observed is None else matched_to(stations, observed, file.name)
 
 
@@ -77,7 +73,14 @@ def holds_observations(path: Path) -> bool:
 
 def companion_files(path: Path) -> list[Path]:
     """The other files on whose content `read_file(path)` depends."""
-    return dwd.companion_files(path)
+    return [other for each in providers().values() for other in each.companion_files(path)]
+
+
+def _stations_in(file: SourceFile, options: ReadOptions) -> Records:
+    for provider in providers().values():
+        if (listed := provider.read_station_list(file)) is not None:
+            return Records("stations", positions=listed)
+    return read_station_table(file, options)
 
 
 def _format_of(file: SourceFile, options: ReadOptions) -> Format:

@@ -5,8 +5,8 @@ from pathlib import Path
 from orchestration.study.settings.study import Study
 from python_models.errors import InputError
 from python_models.sources.downloads.box import Box
-from python_models.sources.downloads.fetching import Order, Outcome, Progress, fetch
 from python_models.sources.downloads.search import Years
+from python_models.sources.fetching import Order, Outcome, Progress, fetch
 
 
 def fetch_study(study: Study, folder: Path, progress: Progress) -> list[Outcome]:

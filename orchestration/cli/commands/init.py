@@ -14,10 +14,9 @@ from pathlib import Path
 
 from python_models.errors import InputError
 from python_models.sources.downloads.box import Box
-from python_models.sources.downloads.registry import load_provider, provider_names
+from python_models.sources.registry import provider_names, providers
 
 BOUNDARY_FILE = "region.geojson"
-_TERRAIN_SERVERS = ("copernicus", "worldcover")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -40,15 +39,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def main(arguments: argparse.Namespace) -> int:
     from orchestration.study.project import STUDY_FILE
 
-    providers = list(dict.fromkeys(arguments.provider))
-    if providers and arguments.bbox is None:
+    chosen = list(dict.fromkeys(arguments.provider))
+    if chosen and arguments.bbox is None:
         raise InputError("--provider needs --bbox W,S,E,N, as in --bbox 7.5,47.5,10.5,49.8.")
     edges = None if arguments.bbox is None else _edges(arguments.bbox)
     folder = Path(arguments.folder).expanduser()
     if folder.name == STUDY_FILE:
         folder = folder.parent
 
-    texts = {STUDY_FILE: _study_text(folder.resolve().name, providers, edges)}
+    texts = {STUDY_FILE: _study_text(folder.resolve().name, chosen, edges)}
     if edges:
         outline = {"type": "Polygon", "coordinates": [Box.from_edges(*edges).outline()]}
         texts[BOUNDARY_FILE] = json.dumps(outline) + "\n"
@@ -64,7 +63,7 @@ def main(arguments: argparse.Namespace) -> int:
 
     word = subprocess.list2cmdline([folder]) if os.name == "nt" else shlex.quote(str(folder))
     print(f"Wrote {folder / STUDY_FILE}. Next:")
-    if not providers:
+    if not chosen:
         print(f"  put your records in {folder / 'observations'}, or edit [[sources]]")
     if edges:
         print(f"  windatlas fetch {word}")
@@ -87,31 +86,25 @@ def _edges(text: str) -> list[float]:
     return [west, south, east, north]
 
 
-def _study_text(name: str, providers: list[str], edges: list[float] | None) -> str:
+def _study_text(name: str, chosen: list[str], edges: list[float] | None) -> str:
     from jinja2 import Template
 
     from orchestration.study.settings.fetch import Addresses
+    from python_models.sources.downloads.terrain_products import TERRAIN_ADDRESSES
 
-    sources = [
-        {
-            "title": load_provider(provider).TITLE,
-            "paths": {
-                key: f"{provider}/{path}" for key, path in load_provider(provider).SOURCE.items()
-            },
-        }
-        for provider in providers
-    ]
+    sources, servers = [], set(TERRAIN_ADDRESSES)
+    for folder in chosen:
+        provider = providers()[folder]
+        paths = {key: f"{folder}/{path}" for key, path in provider.source_paths.items()}
+        sources.append({"title": provider.title, "paths": paths})
+        servers.update(provider.addresses)
     text = (resources.files("windatlas_data") / "study_template.txt").read_text(encoding="utf-8")
     return Template(text, trim_blocks=True, keep_trailing_newline=True).render(
         # JSON's strings and lists are TOML's too.
         name=json.dumps("".join(filter(str.isprintable, name)) or "Wind atlas", ensure_ascii=False),
-        providers=json.dumps(providers),
+        providers=json.dumps(chosen),
         bbox=edges,
         sources=sources,
         boundary_file=BOUNDARY_FILE,
-        addresses={
-            server: address
-            for server, address in Addresses()
-            if server.startswith((*providers, *_TERRAIN_SERVERS))
-        },
+        addresses={server: address for server, address in Addresses() if server in servers},
     )

@@ -1,13 +1,14 @@
 """Settings for downloads."""
 
 import re
-from typing import Annotated, Self
+from typing import Annotated, Any, Self
 
-from pydantic import AfterValidator, Field, field_validator, model_validator
+from pydantic import AfterValidator, Field, create_model, field_validator, model_validator
 
 from orchestration.study.settings.base import Section
 from python_models.sources.downloads.box import Box
-from python_models.sources.downloads.registry import provider_names
+from python_models.sources.downloads.terrain_products import TERRAIN_ADDRESSES
+from python_models.sources.registry import provider_names, providers
 
 # No user or password, since settings are copied into every release.
 _ADDRESS = re.compile(r"https?://([\w-]+(\.[\w-]+)*|\[[\da-fA-F:]+\])(:\d{1,5})?(/[^ ?#]*)?")
@@ -21,28 +22,24 @@ def _web_address(text: str) -> str:
     return text.rstrip("/")
 
 
-Address = Annotated[str, AfterValidator(_web_address)]
+def _address_fields() -> dict[str, Any]:
+    # These two have led the table since version 1.0, in study files and manifests.
+    names = sorted(provider_names(), key=lambda name: name not in ("dwd", "knmi"))
+    tables = [*(providers()[name].addresses for name in names), TERRAIN_ADDRESSES]
+    checked = Annotated[str, AfterValidator(_web_address)]
+    return {
+        key: (checked, Field(address.url, description=address.description))
+        for table in tables
+        for key, address in table.items()
+    }
 
 
-class Addresses(Section):
-    """Base addresses, for a mirror. Below its base, a mirror has the provider's own paths."""
-
-    dwd: Address = Field("https://opendata.dwd.de", description="DWD's lists and files.")
-    knmi: Address = Field("https://cdn.knmi.nl", description="KNMI's files.")
-    knmi_stations: Address = Field(
-        "https://www.daggegevens.knmi.nl", description="KNMI's query service, for positions."
-    )
-    ghcn: Address = Field("https://www.ncei.noaa.gov", description="GHCN-Daily's list and files.")
-    gsod: Address = Field("https://www.ncei.noaa.gov", description="GSOD's list and files.")
-    copernicus_30m: Address = Field(
-        "https://copernicus-dem-30m.s3.amazonaws.com", description="The Copernicus DEM at 30 m."
-    )
-    copernicus_90m: Address = Field(
-        "https://copernicus-dem-90m.s3.amazonaws.com", description="The Copernicus DEM at 90 m."
-    )
-    worldcover: Address = Field(
-        "https://esa-worldcover.s3.eu-central-1.amazonaws.com", description="ESA WorldCover."
-    )
+Addresses = create_model(
+    "Addresses",
+    __base__=Section,
+    __doc__="Base addresses, for a mirror. Below its base, a mirror has the provider's own paths.",
+    **_address_fields(),
+)
 
 
 class Fetch(Section):

@@ -1,1 +1,1 @@
-"""Finding and downloading providers' files. The only code that uses the network."""
+"""The means of finding and downloading files. The only code that uses the network."""

@@ -6,7 +6,7 @@ import zipfile
 import zlib
 from collections.abc import Callable
 
-from python_models.sources.downloads.client import BadReplyError, Reply
+from python_models.sources.downloads.reply import BadReplyError, Reply
 
 MAX_UNZIPPED_BYTES = 2_000_000_000
 

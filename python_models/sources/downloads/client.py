@@ -5,7 +5,6 @@ import threading
 import time
 from collections import Counter, defaultdict
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
 from datetime import UTC, datetime
 from email.utils import parsedate_to_datetime
 from functools import cache
@@ -13,6 +12,8 @@ from http import HTTPStatus
 from urllib.parse import urlsplit
 
 import httpx
+
+from python_models.sources.downloads.reply import BadReplyError, Reply
 
 MAX_REPLY_BYTES = 500_000_000
 FIRST_WAIT_S = 1.0
@@ -31,28 +32,6 @@ class DownloadError(Exception):
 
 class AbsentError(DownloadError):
     """The server says that it has no such file."""
-
-
-class BadReplyError(Exception):
-    """A reply is not what was asked for; asking again may help."""
-
-
-@dataclass(frozen=True)
-class Reply:
-    status: int
-    headers: httpx.Headers
-    body: bytes
-
-    @property
-    def is_unchanged(self) -> bool:
-        return self.status == HTTPStatus.NOT_MODIFIED
-
-    @property
-    def conditions(self) -> dict[str, str]:
-        """Request headers that ask for this file only if it has changed since."""
-        names = {"If-None-Match": "ETag", "If-Modified-Since": "Last-Modified"}
-        values = {asked: self.headers.get(given, "") for asked, given in names.items()}
-        return {name: value for name, value in values.items() if value and value.isascii()}
 
 
 @cache

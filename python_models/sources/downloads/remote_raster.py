@@ -12,7 +12,8 @@ from http import HTTPStatus
 import rasterio
 from rasterio.errors import RasterioError
 
-from python_models.sources.downloads.client import BadReplyError, Client, DownloadError, Reply
+from python_models.sources.downloads.client import Client, DownloadError
+from python_models.sources.downloads.reply import BadReplyError, Reply
 
 CHUNK_BYTES = 65_536
 _TIFF_MARKS = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")

@@ -8,10 +8,13 @@ from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 from urllib.parse import urlencode
 
-from python_models.sources.downloads.client import Client, Reply
+from python_models.sources.downloads.reply import Reply
+
+if TYPE_CHECKING:
+    from python_models.sources.downloads.client import Client
 
 LEDGER = "checksums.json"
 _SAVE_EVERY = 25
@@ -32,7 +35,7 @@ class Remote:
 class Store:
     """Thread-safe. The caller keeps other processes out of the folder."""
 
-    def __init__(self, folder: Path, client: Client) -> None:
+    def __init__(self, folder: Path, client: "Client") -> None:
         self.folder = folder
         self.client = client
         self._lock = threading.RLock()

@@ -4,7 +4,20 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from python_models.sources.downloads.address import Address
 from python_models.sources.downloads.box import METRES_PER_DEGREE, Box
+
+TERRAIN_ADDRESSES = {
+    "copernicus_30m": Address(
+        "https://copernicus-dem-30m.s3.amazonaws.com", "The Copernicus DEM at 30 m."
+    ),
+    "copernicus_90m": Address(
+        "https://copernicus-dem-90m.s3.amazonaws.com", "The Copernicus DEM at 90 m."
+    ),
+    "worldcover": Address(
+        "https://esa-worldcover.s3.eu-central-1.amazonaws.com", "ESA WorldCover."
+    ),
+}
 
 _PIXELS_PER_CELL = 4
 _FINEST_PIXEL_M = 20.0

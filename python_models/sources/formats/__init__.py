@@ -1,1 +1,1 @@
-"""One module per format, each with `recognises(file)` and `read(file, options)`."""
+"""Formats that are not downloaded: a module each, with `recognises` and `read`."""

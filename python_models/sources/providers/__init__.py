@@ -1,1 +1,1 @@
-"""One module per provider, with `TITLE`, `SOURCE`, `NOTICE` and `find_files(search)`."""
+"""One module per weather service that `fetch` can download from, each with its `PROVIDER`."""

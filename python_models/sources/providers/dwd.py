@@ -1,23 +1,35 @@
-"""Deutscher Wetterdienst: daily climate and hourly wind files, zipped or not."""
+"""Deutscher Wetterdienst.
+
+Daily climate and hourly wind files are read, zipped or not. The daily ones are downloaded: a
+historical and a recent zip per station.
+"""
 
 import re
 from collections.abc import Iterator
 from dataclasses import replace
 from datetime import date
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import numpy.typing as npt
 import polars as pl
 
 from python_models.errors import InputError
+from python_models.sources.downloads.address import Address
+from python_models.sources.downloads.checks import whole_text, whole_zip
+from python_models.sources.downloads.search import Search, widest_spans
+from python_models.sources.downloads.store import Remote
 from python_models.sources.files import SourceFile
 from python_models.sources.options import ReadOptions
+from python_models.sources.provider import Provider
 from python_models.sources.provider_tables import (
+    DECIMAL,
     DOWNLOAD_AGAIN,
     edition,
     identifiers,
     known_positions,
+    listed_positions,
     measurements,
     provider_rows,
     table_under,
@@ -40,6 +52,19 @@ _DAILY_COLUMNS = pl.Schema(
 _MONTH_STARTS = np.arange("1700", "2200", dtype="M8[M]").astype("M8[D]").astype(np.int32)
 _RECENT_SPAN_DAYS = 600
 _HISTORICAL_PRIORITY = 1_000_000
+# Column widths change between editions, but two spaces or more always end the name.
+_LISTED_POSITION = (
+    r"^ *(?<id>\d{1,5}) +\d{8} +\d{8} +(?<elevation_m>-?[0-9]+)"
+    rf" +(?<latitude>{DECIMAL}) +(?<longitude>{DECIMAL}) +(?<name>\S+(?: \S+)*)"
+)
+
+_FOLDER = "climate_environment/CDC/observations_germany/climate/daily/kl"
+_LIST = "KL_Tageswerte_Beschreibung_Stationen.txt"
+# Split on blanks, since the columns' widths differ between editions.
+_LISTED_SPAN = r"^ *(\d{1,5}) +(\d{4})\d{4} +(\d{4})\d{4} +\S+ +(-?\d+\.\d+) +(-?\d+\.\d+) "
+_HISTORICAL = r"(tageswerte_KL_(\d{5})_(\d{8})_(\d{8})_hist\.zip)"
+_RECENT = r"tageswerte_KL_(\d{5})_akt\.zip"
+_RECENT_YEARS = 2  # A recent file holds 500 days.
 
 
 def recognises(file: SourceFile) -> bool:
@@ -207,3 +232,65 @@ def _metadata(content: bytes | None, source: str) -> Iterator[tuple[int, dict[st
 
 def _date(text: str) -> date | None:
     return date(int(text[:4]), int(text[4:6]), int(text[6:8])) if text else None
+
+
+def read_station_list(file: SourceFile) -> pl.DataFrame | None:
+    if not re.match(r"\s*stations_id +von_datum", file.head):
+        return None
+    return listed_positions(file.text, _LISTED_POSITION, "dwd:" + pl.col("id").str.zfill(5))
+
+
+def find_files(search: Search) -> list[Remote]:
+    base = f"{search.addresses['dwd']}/{_FOLDER}"
+
+    def listed(path: str, name: str, pattern: str, what: str) -> list[Any]:
+        remote = Remote(f"{base}/{path}", f"lists/dwd_{name}", whole_text(pattern, what))
+        return re.findall(pattern, search.store.text(remote, "latin-1"), re.MULTILINE)
+
+    stations = listed(f"historical/{_LIST}", "stations.txt", _LISTED_SPAN, "DWD's station list")
+    spans = [
+        (station.zfill(5), int(first), int(last))
+        for station, first, last, latitude, longitude in stations
+        if search.box.contains(float(latitude), float(longitude))
+    ]
+    inside = {station for station, _, _ in spans}
+
+    # Historical files are renamed at every reissue. Sorted so, a station's latest name wins.
+    names = listed("historical/", "historical.html", _HISTORICAL, "a listing of DWD's files")
+    historical = {}
+    for name, station, first, last in sorted(names, key=lambda match: match[3]):
+        if station in inside:
+            historical[station] = name
+            spans.append((station, int(first[:4]), int(last[:4])))  # The list's can be wrong.
+
+    recent = inside & set(listed("recent/", "recent.html", _RECENT, "a listing of DWD's files"))
+    wanted = set(search.years.select(widest_spans(spans)))
+    latest = max((last for _, _, last in spans), default=0)
+    if search.years.last is None or search.years.last >= latest - _RECENT_YEARS:
+        wanted |= recent
+    else:
+        recent = set()
+
+    # Local names carry no dates, so a reissued file replaces the one before it.
+    files = [
+        Remote(f"{base}/historical/{name}", f"dwd/tageswerte_KL_{station}_hist.zip", whole_zip)
+        for station, name in sorted(historical.items())
+        if station in wanted
+    ]
+    for station in sorted(recent):
+        name = f"tageswerte_KL_{station}_akt.zip"
+        files.append(Remote(f"{base}/recent/{name}", f"dwd/{name}", whole_zip))
+    return files
+
+
+PROVIDER = Provider(
+    title="Deutscher Wetterdienst",
+    addresses={"dwd": Address("https://opendata.dwd.de", "DWD's lists and files.")},
+    find_files=find_files,
+    source_paths={"path": "*.zip"},
+    recognises=recognises,
+    read=read,
+    documentation_names=("metadaten_.*", ".*beschreibung.*", "description_.*"),
+    read_station_list=read_station_list,
+    companion_files=companion_files,
+)

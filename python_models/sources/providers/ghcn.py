@@ -1,16 +1,27 @@
-"""NOAA's GHCN-Daily: fixed-width .dly files, and CSV with a column per element."""
+"""NOAA's GHCN-Daily. Few stations outside the USA report mean wind.
+
+Fixed-width .dly files are read, and CSV with a column per element. One CSV per station is
+downloaded.
+"""
 
 import re
 
 import polars as pl
 
 from python_models.errors import InputError
+from python_models.sources.downloads.address import Address
+from python_models.sources.downloads.checks import whole_text
+from python_models.sources.downloads.search import Search, widest_spans
+from python_models.sources.downloads.store import Remote
 from python_models.sources.files import SourceFile
 from python_models.sources.options import ReadOptions
 from python_models.sources.positions import unplaced
+from python_models.sources.provider import Provider
 from python_models.sources.provider_tables import (
+    DECIMAL,
     DOWNLOAD_AGAIN,
     identifiers,
+    listed_positions,
     measurements,
     provider_rows,
     repeated_positions,
@@ -30,6 +41,14 @@ _DLY_START = r"[a-z]{2}[a-z0-9_-]{9}\d{6}[a-z0-9*]{4}[ \d-]{4}\d"
 _DLY_LINE = r"^.{11}\d{6}.{4}([ \d-]{4}\d.{3}){30}[ \d-]{4}\d.{0,3}\s*$"
 _FIRST_DAY_AT, _DAY_WIDTH = 21, 8
 _GUSTS = ("WSFG", "WSF5")
+_LISTED_POSITION = (
+    rf"^(?<id>[\w-]{{11}}) +(?<latitude>{DECIMAL}) +(?<longitude>{DECIMAL})"
+    rf" +(?<elevation_m>{DECIMAL}) .. (?<name>.{{0,30}})"
+)
+
+_FOLDER = "data/global-historical-climatology-network-daily/access"
+_HAS_WIND = r"^([A-Z0-9][A-Za-z0-9_-]{10}) +(-?\d+\.\d+) +(-?\d+\.\d+) AWND (\d{4}) (\d{4})"
+_whole_table = whole_text(r'\A\W*STATION"?,.*DATE', "a GHCN-Daily table")
 
 
 def recognises(file: SourceFile) -> bool:
@@ -124,3 +143,41 @@ def _element(lines: pl.DataFrame, name: str) -> pl.DataFrame:
         )
         .drop_nulls("clock")
     )
+
+
+def read_station_list(file: SourceFile) -> pl.DataFrame | None:
+    if not re.match(rf"[\w-]{{11}}( +{DECIMAL}){{3}} ", file.head):
+        return None
+    return listed_positions(file.text, _LISTED_POSITION, "ghcn:" + pl.col("id"))
+
+
+def find_files(search: Search) -> list[Remote]:
+    base = search.addresses["ghcn"]
+    inventory = Remote(
+        f"{base}/pub/data/ghcn/daily/ghcnd-inventory.txt",
+        "lists/ghcn_inventory.txt",
+        whole_text(_HAS_WIND, "GHCN-Daily's inventory"),
+    )
+    spans = widest_spans(
+        (station, int(first), int(last))
+        for station, latitude, longitude, first, last in re.findall(
+            _HAS_WIND, search.store.text(inventory, "ascii"), re.MULTILINE
+        )
+        if search.box.contains(float(latitude), float(longitude))
+    )
+    return [
+        Remote(f"{base}/{_FOLDER}/{station}.csv", f"ghcn/{station}.csv", _whole_table)
+        for station in search.years.select(spans)
+    ]
+
+
+PROVIDER = Provider(
+    title="NOAA Global Historical Climatology Network, daily",
+    addresses={"ghcn": Address("https://www.ncei.noaa.gov", "GHCN-Daily's list and files.")},
+    find_files=find_files,
+    source_paths={"path": "*.csv"},
+    recognises=recognises,
+    read=read,
+    documentation_names=(r"ghcnd-(stations|inventory)\.\w+",),
+    read_station_list=read_station_list,
+)

@@ -1,12 +1,24 @@
-"""KNMI: daily and hourly station files, and the replies of its download script."""
+"""KNMI.
 
+Daily and hourly station files are read, and the replies of its download script. A zip of daily
+values per station is downloaded; the positions come from its query service.
+"""
+
+import csv
 import re
+from datetime import date, timedelta
+from pathlib import Path
 
 import polars as pl
 
+from python_models.sources.downloads.address import Address
+from python_models.sources.downloads.checks import whole_text, whole_zip
+from python_models.sources.downloads.search import Search
+from python_models.sources.downloads.store import Remote
 from python_models.sources.files import SourceFile
 from python_models.sources.options import ReadOptions
 from python_models.sources.positions import unplaced
+from python_models.sources.provider import Provider
 from python_models.sources.provider_tables import (
     DOWNLOAD_AGAIN,
     identifiers,
@@ -25,6 +37,10 @@ CREDIT = "Royal Netherlands Meteorological Institute (KNMI)"
 _STATION = re.compile(
     r"(?m)^# *(\d{3}):? +(-?\d+\.\d+) +(-?\d+\.\d+) +(?:(-?\d+\.\d+) +)?(\S.*?)\s*$"
 )
+
+_FOLDER = "knmi/map/page/klimatologie/gegevens/daggegevens"
+_POSITIONS_FILE = "stations.csv"
+_QUERIED_STATION = r"^# +(\d{3}):? +(-?\d+\.\d+) +(-?\d+\.\d+) +(-?\d+\.\d+)?(.*)$"
 
 
 def recognises(file: SourceFile) -> bool:
@@ -68,3 +84,53 @@ def _positions(preamble: str, observed: pl.Series) -> pl.DataFrame:
     ]
     positions = known_positions(listed)
     return pl.concat([positions, unplaced(set(observed.unique()) - set(positions["station_id"]))])
+
+
+def find_files(search: Search) -> list[Remote]:
+    # Any day's reply starts with the positions. This day moves on monthly, and so does the list.
+    day = f"{date.today().replace(day=1) - timedelta(days=7):%Y%m%d}"
+    query = Remote(
+        f"{search.addresses['knmi_stations']}/klimatologie/daggegevens",
+        "lists/knmi_stations.txt",
+        whole_text(_QUERIED_STATION, "KNMI's block of stations"),
+        form={"stns": "ALL", "vars": "FG", "start": day, "end": day},
+    )
+    stations = sorted(
+        (number, name.strip(), latitude, longitude, elevation)
+        for number, longitude, latitude, elevation, name in re.findall(
+            _QUERIED_STATION, search.store.text(query, "utf-8"), re.MULTILINE
+        )
+        if search.box.contains(float(latitude), float(longitude))
+    )
+
+    def write_positions(path: Path) -> None:
+        with path.open("w", encoding="utf-8", newline="") as file:
+            table = csv.writer(file)
+            table.writerow(["station_id", "name", "latitude", "longitude", "elevation_m"])
+            table.writerows((f"knmi:{number}", *rest) for number, *rest in stations)
+
+    if stations:
+        search.store.keep(f"knmi/{_POSITIONS_FILE}", write_positions, query.url)
+    return [
+        Remote(
+            f"{search.addresses['knmi']}/{_FOLDER}/etmgeg_{number}.zip",
+            f"knmi/etmgeg_{number}.zip",
+            whole_zip,
+        )
+        for number, *_ in stations
+    ]
+
+
+PROVIDER = Provider(
+    title="Royal Netherlands Meteorological Institute (KNMI)",
+    addresses={
+        "knmi": Address("https://cdn.knmi.nl", "KNMI's files."),
+        "knmi_stations": Address(
+            "https://www.daggegevens.knmi.nl", "KNMI's query service, for positions."
+        ),
+    },
+    find_files=find_files,
+    source_paths={"path": "*.zip", "stations": _POSITIONS_FILE},
+    recognises=recognises,
+    read=read,
+)

@@ -6,7 +6,7 @@ import shapely
 
 from orchestration.study.project import open_project
 from python_models.energy.library import find_turbine
-from python_models.sources.downloads.registry import provider_names
+from python_models.sources.registry import provider_names
 from tests.studies import windatlas
 
 IRELAND = ["--bbox", "-10,51,-5,55"]

@@ -1,8 +1,8 @@
 import pytest
 
 from python_models.sources.downloads.box import Box
-from python_models.sources.downloads.fetching import Order, fetch
 from python_models.sources.downloads.search import Years
+from python_models.sources.fetching import Order, fetch
 from tests.provider_mirror import BOX, mirror  # noqa: F401
 
 

@@ -1,0 +1,61 @@
+"""Taking an observation file out of its zip or gzip wrapping, past the documentation."""
+
+import gzip
+import io
+import re
+import zipfile
+from functools import cache
+from pathlib import Path
+
+from python_models.errors import InputError
+from python_models.sources.files import SourceFile, inflate, reporting_damage
+from python_models.sources.registry import providers
+from python_models.sources.tabular.binary import is_workbook
+from python_models.sources.tabular.decoding import check_unpacked_size, read_bytes
+
+_DOCUMENTATION_NAMES = (
+    r"(.*[-_])?(readme|licen[cs]e)(\..*)?",
+    r"key(daily|hourly)\.txt",  # Met Éireann's
+    r"thumbs\.db|desktop\.ini|\..*",
+    r".*\.(pdf|md|docx?|png|jpe?g|toml)",
+)
+
+
+@cache
+def _documentation() -> re.Pattern[str]:
+    of_providers = (name for each in providers().values() for name in each.documentation_names)
+    return re.compile("|".join((*_DOCUMENTATION_NAMES, *of_providers)), re.IGNORECASE)
+
+
+def is_documentation(name: str) -> bool:
+    """Whether a file name is that of a description or station list, rather than observations."""
+    return bool(_documentation().fullmatch(name))
+
+
+def open_source(path: Path, encoding: str | None = None) -> SourceFile:
+    """Read a file, unpacking it in memory if need be. Nothing is ever extracted to disk."""
+    content = read_bytes(path)
+    if content.startswith(b"\x1f\x8b"):
+        with reporting_damage(str(path)), gzip.open(io.BytesIO(content)) as stream:
+            blocks: list[bytes] = []
+            size = 0
+            while block := stream.read(1 << 24):
+                size += len(block)
+                check_unpacked_size(size, str(path))
+                blocks.append(block)
+        return SourceFile(path, b"".join(blocks), encoding)
+    if not content.startswith((b"PK\x03\x04", b"PK\x05\x06")) or is_workbook(content):
+        return SourceFile(path, content, encoding)
+    with reporting_damage(str(path)):
+        archive = zipfile.ZipFile(io.BytesIO(content))
+    members = [
+        member
+        for member in archive.infolist()
+        if (name := member.filename.rpartition("/")[2]) and not is_documentation(name)
+    ]
+    if len(members) != 1:
+        raise InputError(
+            f"{path} is a zip archive of {len(members)} data files, and must hold exactly one. "
+            "Unzip it and point `path` at the files."
+        )
+    return SourceFile(path, inflate(archive, members[0], str(path)), encoding, archive)
