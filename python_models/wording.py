@@ -3,7 +3,12 @@
 from collections.abc import Sequence
 
 
-def first_few(items: Sequence[str], most: int = 5, separator: str = ", ") -> str:
+def shortened(items: Sequence[str], most: int = 5) -> list[str]:
     """The start of a list, and how much was left off."""
     rest = [f"and {len(items) - most:,} more"] if len(items) > most else []
-    return separator.join([*items[:most], *rest])
+    return [*items[:most], *rest]
+
+
+def first_few(items: Sequence[str], most: int = 5, separator: str = ", ") -> str:
+    """A shortened list as text."""
+    return separator.join(shortened(items, most))

@@ -15,11 +15,11 @@ from python_models.sources.downloads.store import Store
 from python_models.sources.downloads.terrain_products import Tile, terrain_tiles
 from python_models.sources.downloads.terrain_tiles import SEA, refresh_tile
 from python_models.sources.registry import providers
+from python_models.wording import shortened
 
 MAX_STATION_FILES = 100_000
 MAX_TERRAIN_PIXELS = 5e9
 TERRAIN_MARGIN_M = 22_000  # Predictors look up to 20 km around a cell.
-_NAMED_AT_MOST = 5
 
 Progress = Callable[[str, int, int], None]
 
@@ -51,15 +51,11 @@ class Outcome:
     notes: list[str] = field(default_factory=list)
 
     def warnings(self) -> list[str]:
-        return self._first_few(self.absent) + self._first_few(self.notes)
+        lines = shortened(self.absent) + shortened(self.notes)
+        return [f"{self.subject}: {line}" for line in lines]
 
     def failures(self) -> list[str]:
-        return self._first_few(self.failed)
-
-    def _first_few(self, lines: list[str]) -> list[str]:
-        more = len(lines) - _NAMED_AT_MOST
-        shown = lines[:_NAMED_AT_MOST] + ([f"and {more:,} more"] if more > 0 else [])
-        return [f"{self.subject}: {line}" for line in shown]
+        return [f"{self.subject}: {line}" for line in shortened(self.failed)]
 
 
 def fetch(order: Order, folder: Path, progress: Progress) -> list[Outcome]:
