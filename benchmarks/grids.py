@@ -20,7 +20,7 @@ import shapely
 from python_models.ground.grid import Grid
 from python_models.ground.terrain.opening import open_rasters
 from python_models.ground.terrain.surface import Terrain
-from python_models.interpolation.catalogue import Recipe
+from python_models.interpolation.recipe import Recipe
 from python_models.maps.writer import MapWriter
 from python_models.wind.design import Design
 from python_models.wind.fitting import fit_wind_model

@@ -10,7 +10,8 @@ import numpy as np
 
 from python_models.arrays import FloatArray
 from python_models.interpolation.blend import Choice
-from python_models.interpolation.catalogue import Recipe, build
+from python_models.interpolation.catalogue import build
+from python_models.interpolation.recipe import Recipe
 from python_models.places import Places
 from python_models.wind.design import Design
 from python_models.wind.fitting import fit_wind_model

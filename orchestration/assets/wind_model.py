@@ -18,8 +18,8 @@ def wind_model(build: Build) -> None:
     import polars as pl
 
     from orchestration.assets.adapters.network import read_network
-    from python_models.interpolation.catalogue import Recipe
     from python_models.interpolation.layout import points_m
+    from python_models.interpolation.recipe import Recipe
     from python_models.physics.air_density import Atmosphere
     from python_models.wind.climate import Physics
     from python_models.wind.design import Design

@@ -7,11 +7,14 @@ import numpy as np
 
 from python_models.arrays import FloatArray
 from python_models.interpolation.interface import Interpolator, Surface
+from python_models.interpolation.recipe import Recipe
+from python_models.interpolation.terrain_kriging import unmet_terrain_need
 from python_models.interpolation.trees.columns import columns_of, terrain_used, training_columns
 from python_models.interpolation.trees.selection import select_predictors
 from python_models.interpolation.trees.stumps import Stumps, fit_stumps
 from python_models.places import Places
 
+_LEAST_STATIONS = 16
 # Whatever is offered is computed for every cell, so the costly sector predictors are not.
 _OFFERED = re.compile(
     r"(elevation|roughness|upper_air_p50)_ms?|(relative_elevation|mean_roughness)_\d+m"
@@ -31,6 +34,16 @@ class _BoostedSurface:
 class Boosting(Interpolator):
     """Values must be positive. Every fit selects its own predictors."""
 
+    def unmet_need(self, stations: Places) -> str | None:
+        if need := unmet_terrain_need(stations):
+            return need
+        if len(stations) < _LEAST_STATIONS:
+            return (
+                f"{_LEAST_STATIONS} stations, and there are {len(stations)}. Add stations, or "
+                "choose another method."
+            )
+        return None
+
     def predictor_names(self, stations: Places) -> tuple[str, ...]:
         return tuple(sorted(filter(_OFFERED.fullmatch, stations.predictors)))
 
@@ -38,3 +51,7 @@ class Boosting(Interpolator):
         columns = training_columns(stations, self.predictor_names(stations))
         logs = np.log(values)
         return _BoostedSurface(fit_stumps(columns, logs, select_predictors(columns, logs)))
+
+
+def boosting(recipe: Recipe) -> Boosting:
+    return Boosting()

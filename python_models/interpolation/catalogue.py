@@ -1,91 +1,30 @@
 """Every method and exposure by name, and which of them a network can use."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
-from functools import partial
-from typing import TypeVar
+import pkgutil
 
 from python_models.errors import InputError
 from python_models.interpolation.blend import Blend, Choice
-from python_models.interpolation.boosting import Boosting
 from python_models.interpolation.corrected import Corrected
 from python_models.interpolation.interface import LARGE_NETWORK, Interpolator
-from python_models.interpolation.inverse_distance import InverseDistance
-from python_models.interpolation.kriging import (
-    Kriging,
-    OrdinaryKriging,
-    SimpleKriging,
-    UniversalKriging,
-)
-from python_models.interpolation.layout import points_m, spread_axes
-from python_models.interpolation.polynomial import GlobalPolynomial, LocalPolynomial
-from python_models.interpolation.pykrige_solver import PyKrigeSolver
-from python_models.interpolation.spline import RegularisedSpline
-from python_models.interpolation.terrain_kriging import (
-    TerrainDriftKriging,
-    TerrainKriging,
-    terrain_predictors,
-)
-from python_models.interpolation.triangulation import Triangulation
+from python_models.interpolation.methods import METHOD_MODULES
+from python_models.interpolation.recipe import AUTO, Recipe
+from python_models.interpolation.terrain_kriging import terrain_predictors
 from python_models.physics.exposure.interface import Exposure
 from python_models.physics.exposure.macrowind import EQUATOR_REFUSAL, Macrowind, is_near_equator
 from python_models.physics.exposure.mesowind import Mesowind
 from python_models.places import ROUGHNESS, Places
 
-AUTO = Choice("auto", "none")
 EXPOSURES = ("none", "meso", "macro")
-LEAST_FOR_BOOSTING = 16
-
-_Variant = TypeVar("_Variant", bound=Kriging)
 
 
-@dataclass(frozen=True)
-class Recipe:
-    """The study's choices. Without an `exposure`, `auto` is free and other methods take none."""
-
-    method: str = "auto"
-    exposure: str | None = None
-    covariance: str = "exponential"
-    covariance_fit: str = "reml"
-    engine: str = "builtin"
-    neighbours: int = 15
-    blending_height_m: float = 60.0
-
-    @property
-    def mapped(self) -> Choice:
-        """The row of the score tables that describes the maps."""
-        return AUTO if self.method == "auto" else Choice(self.method, self.exposure or "none")
-
-    def kriging(self, variant: type[_Variant]) -> _Variant:
-        return variant(model=self.covariance, covariance_fit=self.covariance_fit)
+def interpolator(method: str, recipe: Recipe) -> Interpolator:
+    """The named method, with the study's settings."""
+    make = pkgutil.resolve_name(f"{__package__}.{METHOD_MODULES[method]}:{method}")
+    return make(recipe)
 
 
-def _inverse_distance(power: int, recipe: Recipe) -> Interpolator:
-    return InverseDistance(power, neighbours=recipe.neighbours)
-
-
-def _by_solver(variant: type[OrdinaryKriging | UniversalKriging], recipe: Recipe) -> Interpolator:
-    kriging = recipe.kriging(variant)
-    return PyKrigeSolver(kriging) if recipe.engine == "pykrige" else kriging
-
-
-METHODS: dict[str, Callable[[Recipe], Interpolator]] = {
-    **{f"idw{power}": partial(_inverse_distance, power) for power in range(1, 6)},
-    "gpi": lambda _: GlobalPolynomial(),
-    "lpi": lambda recipe: LocalPolynomial(neighbours=recipe.neighbours),
-    "rbf": lambda _: RegularisedSpline(),
-    "tin": lambda _: Triangulation(),
-    "simple_kriging": lambda recipe: recipe.kriging(SimpleKriging),
-    "ordinary_kriging": partial(_by_solver, OrdinaryKriging),
-    "universal_kriging": partial(_by_solver, UniversalKriging),
-    "terrain_kriging": lambda recipe: TerrainKriging(recipe.kriging(TerrainDriftKriging)),
-    "boosting": lambda _: Boosting(),
-}
-
-
-def obstacle(choice: Choice, stations: Places) -> str | None:
-    """Why these stations cannot use a method and exposure, with the cure. None if they can."""
-    method, exposure = choice
+def exposure_obstacle(exposure: str, stations: Places) -> str | None:
+    """Why these stations cannot use an exposure, with the cure. None if they can."""
     if exposure != "none" and ROUGHNESS not in stations.predictors:
         return (
             f'interpolation.exposure = "{exposure}" needs roughness lengths. Set '
@@ -93,28 +32,22 @@ def obstacle(choice: Choice, stations: Places) -> str | None:
         )
     if exposure == "macro" and is_near_equator(stations):
         return EQUATOR_REFUSAL
-    if method in ("terrain_kriging", "boosting") and not terrain_predictors(stations.predictors):
-        return (
-            f'interpolation.method = "{method}" needs terrain. Set terrain.elevation, '
-            "terrain.land_cover or terrain.roughness, or choose another method."
-        )
-    if method == "boosting" and len(stations) < LEAST_FOR_BOOSTING:
-        return (
-            f'interpolation.method = "boosting" needs {LEAST_FOR_BOOSTING} stations, and there '
-            f"are {len(stations)}. Add stations, or choose another method."
-        )
-    if method == "tin" and spread_axes(points_m(stations)).shape[1] < 2:
-        return (
-            'interpolation.method = "tin" needs stations that enclose an area, and these lie in '
-            "a line. Choose another method."
-        )
     return None
 
 
-def usable_choices(stations: Places) -> list[Choice]:
+def _obstacle(choice: Choice, recipe: Recipe, stations: Places) -> str | None:
+    method, exposure = choice
+    if reason := exposure_obstacle(exposure, stations):
+        return reason
+    if method != AUTO.method and (need := interpolator(method, recipe).unmet_need(stations)):
+        return f'interpolation.method = "{method}" needs {need}'
+    return None
+
+
+def usable_choices(recipe: Recipe, stations: Places) -> list[Choice]:
     """Every pair of method and exposure that these stations can use, `auto` aside."""
-    pairs = (Choice(method, exposure) for method in METHODS for exposure in EXPOSURES)
-    return [choice for choice in pairs if obstacle(choice, stations) is None]
+    pairs = (Choice(method, exposure) for method in METHOD_MODULES for exposure in EXPOSURES)
+    return [choice for choice in pairs if _obstacle(choice, recipe, stations) is None]
 
 
 def build(choice: Choice, recipe: Recipe) -> Corrected:
@@ -124,7 +57,7 @@ def build(choice: Choice, recipe: Recipe) -> Corrected:
         "meso": Mesowind(recipe.blending_height_m),
         "macro": Macrowind(),
     }
-    return Corrected(METHODS[choice.method](recipe), exposures[choice.exposure])
+    return Corrected(interpolator(choice.method, recipe), exposures[choice.exposure])
 
 
 def build_blend(choice: Choice, recipe: Recipe, stations: Places) -> Blend:
@@ -135,16 +68,17 @@ def build_blend(choice: Choice, recipe: Recipe, stations: Places) -> Blend:
             f'are {len(stations)}. Use "builtin".'
         )
     forced = Choice(choice.method, recipe.exposure or "none") if choice == AUTO else choice
-    if choice == recipe.mapped and (reason := obstacle(forced, stations)):
+    if choice == recipe.mapped and (reason := _obstacle(forced, recipe, stations)):
         raise InputError(reason)
     if choice != AUTO:
         return Blend({choice: build(choice, recipe)}, {choice: 1.0})
-    weights = _starting_weights(recipe.exposure if recipe.mapped == AUTO else None, stations)
+    weights = _starting_weights(recipe, stations)
     return Blend({candidate: build(candidate, recipe) for candidate in weights}, weights)
 
 
-def _starting_weights(exposure: str | None, stations: Places) -> dict[Choice, float]:
+def _starting_weights(recipe: Recipe, stations: Places) -> dict[Choice, float]:
     """Terrain kriging leads where there is terrain. The others have to earn a share."""
+    exposure = recipe.exposure if recipe.mapped == AUTO else None
     plain = exposure or "none"
     corrected = exposure or ("meso" if ROUGHNESS in stations.predictors else "none")
     if not terrain_predictors(stations.predictors):
@@ -160,4 +94,4 @@ def _starting_weights(exposure: str | None, stations: Places) -> dict[Choice, fl
         Choice("idw2", corrected): 0.0,
         Choice("boosting", plain): 0.0,
     }
-    return {c: share for c, share in weights.items() if not obstacle(c, stations)}
+    return {c: share for c, share in weights.items() if not _obstacle(c, recipe, stations)}

@@ -32,6 +32,10 @@ class Interpolator(ABC):
     def fit(self, stations: Places, values: FloatArray) -> Surface:
         """The surface through, or near, the stations' values."""
 
+    def unmet_need(self, stations: Places) -> str | None:
+        """What the method needs and these stations lack, then the cure. It follows "needs"."""
+        return None
+
     def predictor_names(self, stations: Places) -> tuple[str, ...]:
         """Which of the stations' terrain predictors the surface will ask of a place."""
         return ()

@@ -1,11 +1,13 @@
 """Inverse distance weighting."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from python_models.arrays import FloatArray
 from python_models.interpolation.nearby import NearbyInterpolator
+from python_models.interpolation.recipe import Recipe
 
 _SAME_PLACE_M = 1e-9
 
@@ -20,3 +22,10 @@ class InverseDistance(NearbyInterpolator):
         distance_m = np.maximum(distance_m, _SAME_PLACE_M)
         weights = (distance_m[:, :1] / distance_m) ** self.power
         return weights / weights.sum(axis=1, keepdims=True)
+
+
+def _of_power(power: int, recipe: Recipe) -> InverseDistance:
+    return InverseDistance(power, neighbours=recipe.neighbours)
+
+
+idw1, idw2, idw3, idw4, idw5 = (partial(_of_power, power) for power in range(1, 6))

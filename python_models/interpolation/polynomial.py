@@ -11,6 +11,7 @@ from python_models.arrays import FloatArray
 from python_models.interpolation.interface import Interpolator
 from python_models.interpolation.layout import LINE_WIDTH, points_m, spread_axes
 from python_models.interpolation.nearby import NearbyInterpolator
+from python_models.interpolation.recipe import Recipe
 from python_models.places import Places
 
 
@@ -53,3 +54,11 @@ class LocalPolynomial(NearbyInterpolator):
         inverse = np.linalg.pinv(scatter, rcond=LINE_WIDTH**2, hermitian=True)
         lever = np.einsum("tab,tb->ta", inverse, targets - found[:, 0] - centre)
         return kernel * (1 + np.einsum("tna,ta->tn", offsets, lever))
+
+
+def gpi(recipe: Recipe) -> GlobalPolynomial:
+    return GlobalPolynomial()
+
+
+def lpi(recipe: Recipe) -> LocalPolynomial:
+    return LocalPolynomial(neighbours=recipe.neighbours)

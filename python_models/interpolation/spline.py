@@ -17,6 +17,7 @@ from python_models.interpolation.drift import Level
 from python_models.interpolation.interface import LARGE_NETWORK, Interpolator
 from python_models.interpolation.layout import gaps_m, points_m, spatial_blocks
 from python_models.interpolation.local_solver import LocalSolver
+from python_models.interpolation.recipe import Recipe
 from python_models.interpolation.solver import GlobalSolver, station_correlations
 from python_models.places import Places
 
@@ -86,3 +87,7 @@ class RegularisedSpline(Interpolator):
 
     def screened(self, stations: Places, values: FloatArray, views: Sequence[Places]) -> FloatArray:
         return self.left_out(stations, values, np.arange(len(stations)), views)
+
+
+def rbf(recipe: Recipe) -> RegularisedSpline:
+    return RegularisedSpline()

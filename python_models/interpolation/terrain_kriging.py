@@ -16,6 +16,7 @@ from python_models.arrays import FloatArray, IntArray
 from python_models.interpolation.guided_drift import GuidedDrift, Term
 from python_models.interpolation.interface import Interpolator, Surface
 from python_models.interpolation.kriging import Kriging
+from python_models.interpolation.recipe import Recipe
 from python_models.physics.exposure.mesowind import Mesowind
 from python_models.places import ELEVATION, ROUGHNESS, Places
 
@@ -35,6 +36,15 @@ def terrain_predictors(available: Iterable[str]) -> tuple[str, ...]:
         for radius_m in wanted_m if found else ():
             chosen.append(found[np.abs(np.log(radii_m / radius_m)).argmin()][0])
     return tuple(dict.fromkeys(chosen))
+
+
+def unmet_terrain_need(stations: Places) -> str | None:
+    if terrain_predictors(stations.predictors):
+        return None
+    return (
+        "terrain. Set terrain.elevation, terrain.land_cover or terrain.roughness, or choose "
+        "another method."
+    )
 
 
 def terrain_terms(available: Iterable[str]) -> list[Term]:
@@ -96,6 +106,9 @@ class TerrainKriging(Interpolator):
 
     kriging: TerrainDriftKriging = field(default_factory=TerrainDriftKriging)
 
+    def unmet_need(self, stations: Places) -> str | None:
+        return unmet_terrain_need(stations)
+
     def predictor_names(self, stations: Places) -> tuple[str, ...]:
         return terrain_predictors(stations.predictors)
 
@@ -112,3 +125,7 @@ class TerrainKriging(Interpolator):
 
     def screened(self, stations: Places, values: FloatArray, views: Sequence[Places]) -> FloatArray:
         return np.exp(self.kriging.screened(stations, np.log(values), views))
+
+
+def terrain_kriging(recipe: Recipe) -> TerrainKriging:
+    return TerrainKriging(recipe.kriging(TerrainDriftKriging))

@@ -9,7 +9,8 @@ from scipy.spatial import Delaunay, QhullError
 
 from python_models.arrays import FloatArray, IntArray
 from python_models.interpolation.interface import Interpolator
-from python_models.interpolation.layout import points_m
+from python_models.interpolation.layout import points_m, spread_axes
+from python_models.interpolation.recipe import Recipe
 from python_models.places import Places
 
 
@@ -27,6 +28,11 @@ class Triangles:
 @dataclass(frozen=True)
 class Triangulation(Interpolator):
     """It has no answer outside the stations' hull. Stations at one position share their mean."""
+
+    def unmet_need(self, stations: Places) -> str | None:
+        if spread_axes(points_m(stations)).shape[1] < 2:
+            return "stations that enclose an area, and these lie in a line. Choose another method."
+        return None
 
     def fit(self, stations: Places, values: FloatArray) -> Triangles:
         origin = points_m(stations)[0]
@@ -68,3 +74,7 @@ def _mesh(corners: FloatArray) -> Delaunay | None:
         return None
     mesh.transform  # noqa: B018 - SciPy builds this on first use, which is not safe among threads
     return mesh
+
+
+def tin(recipe: Recipe) -> Triangulation:
+    return Triangulation()

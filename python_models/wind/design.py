@@ -5,7 +5,8 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from python_models.interpolation.blend import Choice
-from python_models.interpolation.catalogue import METHODS, Recipe
+from python_models.interpolation.catalogue import interpolator
+from python_models.interpolation.recipe import Recipe
 from python_models.places import Places
 from python_models.wind.climate import Physics
 from python_models.wind.network import Network
@@ -23,10 +24,7 @@ class Design:
 
     def profile(self, choice: Choice) -> Profile:
         """A map climbs as its stations do, unless only a correction knows its roughness."""
-        site = self.network.site
-        if choice.exposure != "none" and not METHODS[choice.method](self.recipe).predictor_names(
-            site
-        ):
+        if choice.exposure != "none" and not self._reads_terrain(choice.method):
             return CellProfile()
         return StationProfile(
             self.physics.exponent,
@@ -34,6 +32,9 @@ class Design:
             self.network.typical_roughness_m,
             self.recipe.blending_height_m,
         )
+
+    def _reads_terrain(self, method: str) -> bool:
+        return bool(interpolator(method, self.recipe).predictor_names(self.network.site))
 
     def completed(self, places: Places) -> Places:
         """With the assumed elevation and roughness, wherever the places do not have their own."""

@@ -5,30 +5,13 @@ from typing import Literal
 from pydantic import Field
 
 from orchestration.study.settings.base import Section
-
-Method = Literal[
-    "auto",
-    "idw1",
-    "idw2",
-    "idw3",
-    "idw4",
-    "idw5",
-    "gpi",
-    "lpi",
-    "rbf",
-    "tin",
-    "simple_kriging",
-    "ordinary_kriging",
-    "universal_kriging",
-    "terrain_kriging",
-    "boosting",
-]
+from python_models.interpolation.methods import METHOD_MODULES
 
 
 class Interpolation(Section):
     """How station values are spread over the region."""
 
-    method: Method = Field(
+    method: Literal["auto", *METHOD_MODULES] = Field(  # type: ignore[valid-type]
         "auto", description="The method that makes the maps. All are scored, whichever is set."
     )
     exposure: Literal["none", "meso", "macro"] | None = Field(

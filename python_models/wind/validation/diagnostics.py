@@ -4,7 +4,8 @@ import numpy as np
 import polars as pl
 
 from python_models.interpolation.blend import Choice
-from python_models.interpolation.catalogue import build, obstacle
+from python_models.interpolation.catalogue import build, exposure_obstacle, interpolator
+from python_models.interpolation.interface import Interpolator
 from python_models.interpolation.inverse_distance import InverseDistance
 from python_models.interpolation.kriging import Kriging
 from python_models.interpolation.pykrige_solver import PyKrigeSolver
@@ -45,15 +46,14 @@ def choice_table(model: WindModel) -> pl.DataFrame:
 
 def variogram_table(model: WindModel) -> pl.DataFrame:
     """Of what the drift leaves, for the maps' main kriging method, or else ordinary kriging."""
-    network = model.design.network
-    kriged = [choice for choice in model.weights if choice.method.endswith("kriging")]
+    network, recipe = model.design.network, model.design.recipe
+    kriged = [c for c in model.weights if _kriging_in(interpolator(c.method, recipe))]
     choice = max(kriged, key=model.weights.__getitem__, default=Choice("ordinary_kriging", "none"))
-    corrected = build(choice, model.design.recipe).tuned(network.site, network.mean_ms)
-    kriging, values = corrected.method, corrected.exposure.up(network.mean_ms, network.site)
-    is_log = isinstance(kriging, TerrainKriging)
-    if isinstance(kriging, TerrainKriging | PyKrigeSolver):
-        kriging = kriging.kriging
-    assert isinstance(kriging, Kriging) and kriging.covariance and kriging.drift
+    corrected = build(choice, recipe).tuned(network.site, network.mean_ms)
+    kriging = _kriging_in(corrected.method)
+    assert kriging and kriging.covariance and kriging.drift
+    is_log = isinstance(corrected.method, TerrainKriging)
+    values = corrected.exposure.up(network.mean_ms, network.site)
     values = np.log(values) if is_log else values
     coefficients = drift_coefficients(kriging.covariance, kriging.drift, network.site, values)
     residuals = values - coefficients @ kriging.drift.terms(network.site)
@@ -75,13 +75,19 @@ def variogram_table(model: WindModel) -> pl.DataFrame:
     )
 
 
+def _kriging_in(method: Interpolator) -> Kriging | None:
+    if isinstance(method, TerrainKriging | PyKrigeSolver):
+        return method.kriging
+    return method if isinstance(method, Kriging) else None
+
+
 def macrowind_table(network: Network) -> pl.DataFrame:
     """The macrowind at each left-out station, interpolated whole and as its two components.
 
     Both use the same weights, those of IDW 2, so any difference is the correction's own.
     """
     site, macrowind = network.site, Macrowind()
-    if obstacle(Choice("idw2", "macro"), site):
+    if exposure_obstacle("macro", site):
         return pl.DataFrame(schema=_MACROWIND)
     along, across = macrowind.components(network.mean_ms, site)
     speed = np.hypot(along, across)

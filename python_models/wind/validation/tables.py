@@ -3,8 +3,9 @@
 import polars as pl
 
 from python_models.interpolation.blend import Choice
-from python_models.interpolation.catalogue import AUTO, build, build_blend, usable_choices
+from python_models.interpolation.catalogue import build, build_blend, usable_choices
 from python_models.interpolation.interface import Interpolator
+from python_models.interpolation.recipe import AUTO
 from python_models.wind.folds import Progress, no_progress
 from python_models.wind.left_out import leave_blocks_out, leave_one_out
 from python_models.wind.model import WindModel
@@ -25,7 +26,7 @@ def cross_validate(
     design = model.design
     network, recipe = design.network, design.recipe
     methods: dict[Choice, Interpolator] = {
-        choice: build(choice, recipe) for choice in usable_choices(network.site)
+        choice: build(choice, recipe) for choice in usable_choices(recipe, network.site)
     }
     methods[AUTO] = build_blend(AUTO, recipe, network.site)
     others = {choice: method for choice, method in methods.items() if choice != recipe.mapped}

@@ -9,14 +9,16 @@ from scipy.interpolate import griddata
 from scipy.spatial.distance import cdist
 from scipy.special import exp1
 
-from orchestration.study.settings.interpolation import Interpolation, Method
+from orchestration.study.settings.interpolation import Interpolation
 from python_models.errors import InputError
 from python_models.interpolation.blend import Blend, Choice
-from python_models.interpolation.catalogue import AUTO, METHODS, Recipe, build, build_blend
+from python_models.interpolation.catalogue import build, build_blend, interpolator
 from python_models.interpolation.corrected import Corrected
 from python_models.interpolation.inverse_distance import InverseDistance
 from python_models.interpolation.layout import points_m
+from python_models.interpolation.methods import METHOD_MODULES
 from python_models.interpolation.polynomial import GlobalPolynomial, LocalPolynomial
+from python_models.interpolation.recipe import AUTO, Recipe
 from python_models.interpolation.spline import RegularisedSpline
 from python_models.interpolation.terrain_kriging import TerrainKriging, terrain_predictors
 from python_models.interpolation.triangulation import Triangulation
@@ -25,7 +27,7 @@ from tests.networks import places, scattered
 
 STATIONS, VALUES = scattered(30)
 TARGETS, TRUTH = scattered(200, seed=1)
-BY_POSITION = [name for name in METHODS if name not in ("terrain_kriging", "boosting")]
+BY_POSITION = [name for name in METHOD_MODULES if name not in ("terrain_kriging", "boosting")]
 
 
 def plane(at):
@@ -33,11 +35,11 @@ def plane(at):
 
 
 def method(name):
-    return METHODS[name](Recipe())
+    return interpolator(name, Recipe())
 
 
 def test_the_settings_offer_exactly_the_catalogue():
-    assert set(get_args(Method)) == {"auto", *METHODS}
+    assert get_args(Interpolation.model_fields["method"].annotation) == ("auto", *METHOD_MODULES)
     assert Recipe(**Interpolation().model_dump()) == Recipe()
 
 
@@ -85,7 +87,7 @@ def test_triangles_match_scipy_and_have_no_answer_outside_the_hull():
     assert 0 < np.isnan(found).sum() < 100
 
 
-@pytest.mark.parametrize("name", [name for name in METHODS if name != "boosting"])
+@pytest.mark.parametrize("name", [name for name in METHOD_MODULES if name != "boosting"])
 def test_each_short_cut_equals_refitting_without_the_station(name):
     tuned = build(Choice(name, "macro"), Recipe()).tuned(STATIONS, VALUES)
     expected = [tuned.held_out(STATIONS, VALUES, row, [STATIONS]) for row in np.c_[:30]]
@@ -93,7 +95,7 @@ def test_each_short_cut_equals_refitting_without_the_station(name):
     np.testing.assert_allclose(found, np.hstack(expected), atol=1e-8)
 
 
-@pytest.mark.parametrize("name", METHODS)
+@pytest.mark.parametrize("name", METHOD_MODULES)
 def test_surfaces_survive_pickling(name):
     surface = build(Choice(name, "meso"), Recipe()).fit(STATIONS, VALUES)
     copy = pickle.loads(pickle.dumps(surface))
@@ -129,7 +131,7 @@ def test_no_cramped_layout_breaks_a_method(rows):
     east, north, values = np.array(rows, dtype=float).T
     stations = places(20_000 * east, 20_000 * north, roughness_m=0.1)
     targets = places([0, 30_000, 900_000], [0, 10_000, -900_000], roughness_m=0.1)
-    for name in set(METHODS) - {"tin", "boosting"}:
+    for name in set(METHOD_MODULES) - {"tin", "boosting"}:
         found = build(Choice(name, "meso"), Recipe()).fit(stations, values).predict(targets)
         assert np.all((found >= 0.499 * values.min()) & (found <= 2.001 * values.max())), name
         if np.ptp(values) == 0 and name != "terrain_kriging":

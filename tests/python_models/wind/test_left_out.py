@@ -3,7 +3,9 @@ import pytest
 
 from python_models.interpolation import interface, kriging, spline
 from python_models.interpolation.blend import Choice
-from python_models.interpolation.catalogue import AUTO, METHODS, Recipe, build, build_blend
+from python_models.interpolation.catalogue import build, build_blend
+from python_models.interpolation.methods import METHOD_MODULES
+from python_models.interpolation.recipe import AUTO, Recipe
 from python_models.wind import folds
 from python_models.wind.left_out import leave_blocks_out, leave_one_out
 from tests.networks import network_of, scattered, series_traits
@@ -15,8 +17,8 @@ CHANGED = np.argmin(np.hypot(STATIONS.easting_m - 5e5, STATIONS.northing_m - 5.4
 def results(values, k):
     """Everything that is predicted for each station, by method."""
     network = network_of(STATIONS, values, traits=series_traits(values, k))
-    exposures = ("none", "meso", "macro") * len(METHODS)
-    methods = {c: build(c, Recipe()) for c in map(Choice, METHODS, exposures)}
+    exposures = ("none", "meso", "macro") * len(METHOD_MODULES)
+    methods = {c: build(c, Recipe()) for c in map(Choice, METHOD_MODULES, exposures)}
     auto = {AUTO: build_blend(AUTO, Recipe(), network.site)}
     found = leave_one_out(network, methods) | leave_one_out(network, auto, with_interval=True)
     blocks = leave_blocks_out(network, methods | auto)
@@ -43,7 +45,7 @@ def test_a_stations_record_never_changes_its_own_prediction(size, monkeypatch):
     k = np.linspace(1.8, 2.6, 16)
     factor = np.where(np.arange(16) == CHANGED, 2.5, 1.0)
     before, after = results(VALUES, k), results(VALUES * factor, k * factor)
-    assert {choice.method for choice in before} == {"auto", *METHODS}
+    assert {choice.method for choice in before} == {"auto", *METHOD_MODULES}
     for choice in before:
         assert np.isfinite(before[choice][0, CHANGED]), choice
         own_after, own_before = after[choice][:, CHANGED], before[choice][:, CHANGED]

@@ -5,7 +5,8 @@ import numpy as np
 import pytest
 from scipy.special import gamma
 
-from python_models.interpolation.catalogue import METHODS, Recipe
+from python_models.interpolation.methods import METHOD_MODULES
+from python_models.interpolation.recipe import Recipe
 from python_models.physics.air_density import Atmosphere
 from python_models.wind.climate import Physics
 from python_models.wind.design import Design
@@ -221,7 +222,10 @@ def test_an_awkward_network_gets_a_sound_map_and_a_caution(
     assert np.all(climate.mean_p90_ms > 1.1 * climate.mean_ms)
     assert any(caution in text for text in cautions(model))
     scores = cross_validate(model, {("mean_speed", 10): values})["cv_scores"]
-    assert set(scores["method"]) | {"tin"} == {"auto", *METHODS} - {"terrain_kriging", "boosting"}
+    assert set(scores["method"]) | {"tin"} == {"auto", *METHOD_MODULES} - {
+        "terrain_kriging",
+        "boosting",
+    }
     assert np.isfinite(scores["rmse"].to_numpy()).all()
     assert variogram_table(model)["pair_count"].sum() > 0
 
