@@ -1,0 +1,1185 @@
+# What version 1.0 released, as tests/test_released_surface.py words it, less what docs/python.md
+# calls private. Heights in names, and the prefix `simulated_`, are those of the demo.
+
+commands:
+- -h
+- --help
+- --version
+- demo [DIR]
+- demo -h
+- demo --help
+- demo --example VALUE
+- demo --example island
+- demo --example small-turbine
+- demo --example large-turbine
+- demo --example flanders
+- demo --output VALUE
+- export STUDY --format
+- export -h
+- export --help
+- export --output VALUE
+- export --format VALUE
+- export --format csv
+- export --format parquet
+- export --format xlsx
+- export --format geojson
+- export --format gpkg
+- export --format netcdf
+- export --table VALUE
+- export --table may be repeated
+- fetch STUDY
+- fetch -h
+- fetch --help
+- fetch --output VALUE
+- init DIR
+- init -h
+- init --help
+- init --provider VALUE
+- init --provider dwd
+- init --provider ghcn
+- init --provider gsod
+- init --provider knmi
+- init --provider may be repeated
+- init --bbox VALUE
+- query STUDY SQL
+- query -h
+- query --help
+- query --output VALUE
+- query --format VALUE
+- query --format table
+- query --format csv
+- query --format json
+- rollback STUDY
+- rollback -h
+- rollback --help
+- rollback --output VALUE
+- rollback --to VALUE
+- run STUDY
+- run -h
+- run --help
+- run --output VALUE
+- run --prune
+- run --accept-changes
+- run --scheduler VALUE
+- site STUDY
+- site -h
+- site --help
+- site --output VALUE
+- site --format VALUE
+- site --format table
+- site --format csv
+- site --format json
+- site --lat VALUE
+- site --lon VALUE
+- site --sites VALUE
+- site --height VALUE
+- site --elevation VALUE
+- site --roughness VALUE
+- site --turbine VALUE
+- site --cost VALUE
+- site --price-per-kwh VALUE
+- site --upkeep-per-year VALUE
+- site --series VALUE
+- site --step VALUE
+- site --step daily
+- site --step hourly
+- site --method VALUE
+- site --method scaled
+- site --method idw
+- site --method tin
+- site --tab VALUE
+- site --validate VALUE
+- site --read VALUE
+- site --read may be repeated
+- status STUDY
+- status -h
+- status --help
+- status --output VALUE
+- turbines [WORD]
+- turbines -h
+- turbines --help
+- ui STUDY
+- ui -h
+- ui --help
+- ui --output VALUE
+- ui --port VALUE
+
+exit_statuses:
+- 0 when done
+- 1 for a failed gate
+- 2 for a bad flag
+- 2 for bad input
+- 3 for anything else
+
+study_keys:
+- name
+- is_simulated
+- heights_m
+- sources
+- sources.format
+- sources.unit
+- sources.sensor_height_m
+- sources.missing
+- sources.time_zone
+- sources.time_stamp
+- sources.time_stamp = start
+- sources.time_stamp = end
+- sources.date_order
+- sources.date_order = dmy
+- sources.date_order = mdy
+- sources.date_order = ymd
+- sources.decimal
+- sources.decimal = .
+- sources.decimal = ,
+- sources.encoding
+- sources.sheet
+- sources.crs
+- sources.credit
+- sources.columns
+- sources.columns.station_id
+- sources.columns.date
+- sources.columns.time
+- sources.columns.speed
+- sources.columns.gust
+- sources.columns.direction
+- sources.columns.sensor_height_m
+- sources.columns.name
+- sources.columns.latitude
+- sources.columns.longitude
+- sources.columns.elevation_m
+- sources.columns.roughness_m
+- sources.station
+- sources.station.id
+- sources.station.name
+- sources.station.latitude
+- sources.station.longitude
+- sources.station.elevation_m
+- sources.station.roughness_m
+- sources.path
+- sources.stations
+- ingest
+- ingest.skip_unreadable
+- period
+- period.start
+- period.end
+- period.last_years
+- quality
+- quality.min_coverage_pct
+- quality.min_day_coverage_pct
+- quality.min_hour_coverage_pct
+- quality.max_speed_ms
+- quality.stuck_days
+- quality.neighbour_ratio
+- quality.drop
+- quality.drop = above_gust
+- quality.drop = stuck
+- quality.drop = off_neighbours
+- quality.exclude_stations
+- quality.min_stations
+- quality.max_mean_speed_ms
+- height
+- height.exponent
+- height.default_sensor_height_m
+- air
+- air.temperature_k
+- air.temperature_spread_k
+- air.lapse_rate_k_m
+- air.gas_constant_j_kg_k
+- power
+- power.daily_mean_correction
+- power.daily_mean_correction = measured
+- power.thresholds_w_m2
+- preparation
+- preparation.gap_filling
+- preparation.homogenisation
+- preparation.detrending
+- preparation.min_correlation
+- preparation.min_break_pct
+- upper_air
+- upper_air.path
+- upper_air.min_clearance_m
+- distributions
+- distributions.catalogue
+- distributions.catalogue = short
+- distributions.catalogue = full
+- region
+- region.boundary
+- region.crs
+- region.resolution_m
+- terrain
+- terrain.elevation
+- terrain.land_cover
+- terrain.roughness_table
+- terrain.roughness
+- interpolation
+- interpolation.method
+- interpolation.method = auto
+- interpolation.method = idw1
+- interpolation.method = idw2
+- interpolation.method = idw3
+- interpolation.method = idw4
+- interpolation.method = idw5
+- interpolation.method = gpi
+- interpolation.method = lpi
+- interpolation.method = rbf
+- interpolation.method = tin
+- interpolation.method = simple_kriging
+- interpolation.method = ordinary_kriging
+- interpolation.method = universal_kriging
+- interpolation.method = terrain_kriging
+- interpolation.method = boosting
+- interpolation.exposure
+- interpolation.exposure = none
+- interpolation.exposure = meso
+- interpolation.exposure = macro
+- interpolation.covariance
+- interpolation.covariance = spherical
+- interpolation.covariance = exponential
+- interpolation.covariance = gaussian
+- interpolation.covariance = matern
+- interpolation.covariance_fit
+- interpolation.covariance_fit = reml
+- interpolation.covariance_fit = variogram
+- interpolation.engine
+- interpolation.engine = builtin
+- interpolation.engine = pykrige
+- interpolation.neighbours
+- interpolation.blending_height_m
+- turbine
+- turbine.name
+- turbine.power_curve
+- turbine.polynomial
+- turbine.polynomial.coefficients_mwh
+- turbine.polynomial.min_speed_ms
+- turbine.polynomial.max_speed_ms
+- turbine.polynomial.rated_power_kw
+- turbine.hub_height_m
+- turbine.power_unit
+- turbine.power_unit = W
+- turbine.power_unit = kW
+- turbine.power_unit = MW
+- turbine.cut_out_ms
+- turbine.density_correction
+- turbine.density_correction = pitch
+- turbine.density_correction = stall
+- turbine.density_correction = none
+- turbine.losses_pct
+- turbine.yield_from
+- turbine.yield_from = atlas
+- turbine.yield_from = boosting
+- turbine.cost
+- turbine.price_per_kwh
+- turbine.upkeep_per_year
+- fetch
+- fetch.bbox
+- fetch.providers
+- fetch.terrain
+- fetch.on_run
+- fetch.parallel
+- fetch.timeout_s
+- fetch.retries
+- fetch.addresses
+- fetch.addresses.dwd
+- fetch.addresses.knmi
+- fetch.addresses.knmi_stations
+- fetch.addresses.ghcn
+- fetch.addresses.gsod
+- fetch.addresses.copernicus_30m
+- fetch.addresses.copernicus_90m
+- fetch.addresses.worldcover
+- schedule
+- schedule.cron
+- schedule.time_zone
+- schedule.watch_files
+- schedule.settle_seconds
+- releases
+- releases.keep
+- releases.max_speed_ratio
+- releases.max_station_loss_pct
+- sources.format = campbell
+- sources.format = dwd
+- sources.format = ghcn
+- sources.format = gsod
+- sources.format = knmi
+- sources.format = met_eireann
+- sources.format = meteo_navarra
+- sources.format = station_means
+- sources.format = triton
+- sources.format = windcube
+- sources.format = windographer
+- sources.format = zephir
+- sources.format = table
+- sources.unit = m/s
+- sources.unit = knots
+- sources.unit = km/h
+- sources.unit = mph
+- terrain.roughness_table = corine
+- terrain.roughness_table = esa_cci
+- terrain.roughness_table = worldcover
+- fetch.providers = dwd
+- fetch.providers = ghcn
+- fetch.providers = gsod
+- fetch.providers = knmi
+
+analysts_files:
+- var('heights_m')
+- var('hub_height_m')
+- var('start_date')
+- var('end_date')
+- var('last_years')
+- var('min_coverage_pct')
+- var('min_day_coverage_pct')
+- var('min_hour_coverage_pct')
+- var('max_speed_ms')
+- var('stuck_days')
+- var('neighbour_ratio')
+- var('min_stations')
+- var('max_mean_speed_ms')
+- var('dropped_flags')
+- var('height_exponent')
+- var('default_sensor_height_m')
+- var('daily_mean_correction')
+- checks[].expectations
+- checks[].has_described_columns
+- checks[].identify_by
+- checks[].query
+- checks[].table
+
+columns:
+- analysis_wind.station_id VARCHAR
+- analysis_wind.date DATE
+- analysis_wind.speed_ms DOUBLE
+- analysis_wind.sensor_height_m DOUBLE
+- analysis_wind.speed_10m_ms DOUBLE
+- analysis_wind.fixed_exponent DOUBLE
+- analysis_wind.shear_exponent DOUBLE
+- annual_coverage.station_id VARCHAR
+- annual_coverage.year INTEGER
+- annual_coverage.expected_days INTEGER
+- annual_coverage.valid_days INTEGER
+- annual_coverage.coverage_pct DOUBLE
+- annual_statistics.station_id VARCHAR
+- annual_statistics.height_m INTEGER
+- annual_statistics.year INTEGER
+- annual_statistics.n_days INTEGER
+- annual_statistics.mean_ms DOUBLE
+- annual_statistics.median_ms DOUBLE
+- annual_statistics.std_ms DOUBLE
+- annual_statistics.iqr_ms DOUBLE
+- annual_statistics.skewness DOUBLE
+- annual_statistics.excess_kurtosis DOUBLE
+- annual_statistics.bowley_skewness DOUBLE
+- annual_statistics.sachs_kurtosis DOUBLE
+- annual_statistics.min_ms DOUBLE
+- annual_statistics.q10_ms DOUBLE
+- annual_statistics.q25_ms DOUBLE
+- annual_statistics.q75_ms DOUBLE
+- annual_statistics.q90_ms DOUBLE
+- annual_statistics.max_ms DOUBLE
+- cv_block_scores.variable VARCHAR
+- cv_block_scores.method VARCHAR
+- cv_block_scores.exposure VARCHAR
+- cv_block_scores.n INTEGER
+- cv_block_scores.me DOUBLE
+- cv_block_scores.mae DOUBLE
+- cv_block_scores.mape_pct DOUBLE
+- cv_block_scores.rmse DOUBLE
+- cv_block_scores.r_squared DOUBLE
+- cv_cell_scores.variable VARCHAR
+- cv_cell_scores.method VARCHAR
+- cv_cell_scores.exposure VARCHAR
+- cv_cell_scores.n INTEGER
+- cv_cell_scores.me DOUBLE
+- cv_cell_scores.mae DOUBLE
+- cv_cell_scores.mape_pct DOUBLE
+- cv_cell_scores.rmse DOUBLE
+- cv_cell_scores.r_squared DOUBLE
+- cv_comparison.variable VARCHAR
+- cv_comparison.station_set VARCHAR
+- cv_comparison.method VARCHAR
+- cv_comparison.exposure VARCHAR
+- cv_comparison.rank INTEGER
+- cv_comparison.n INTEGER
+- cv_comparison.me DOUBLE
+- cv_comparison.mae DOUBLE
+- cv_comparison.mape_pct DOUBLE
+- cv_comparison.rmse DOUBLE
+- cv_comparison.r_squared DOUBLE
+- cv_interval_coverage.variable VARCHAR
+- cv_interval_coverage.terrain VARCHAR
+- cv_interval_coverage.n INTEGER
+- cv_interval_coverage.coverage_pct DOUBLE
+- cv_intervals.variable VARCHAR
+- cv_intervals.terrain VARCHAR
+- cv_intervals.station_id VARCHAR
+- cv_intervals.observed DOUBLE
+- cv_intervals.predicted DOUBLE
+- cv_intervals.p10 DOUBLE
+- cv_intervals.p90 DOUBLE
+- cv_predictions.variable VARCHAR
+- cv_predictions.method VARCHAR
+- cv_predictions.exposure VARCHAR
+- cv_predictions.station_id VARCHAR
+- cv_predictions.observed DOUBLE
+- cv_predictions.predicted DOUBLE
+- cv_scores.variable VARCHAR
+- cv_scores.method VARCHAR
+- cv_scores.exposure VARCHAR
+- cv_scores.n INTEGER
+- cv_scores.me DOUBLE
+- cv_scores.mae DOUBLE
+- cv_scores.mape_pct DOUBLE
+- cv_scores.rmse DOUBLE
+- cv_scores.r_squared DOUBLE
+- daily_mean_deficit.station_id VARCHAR
+- daily_mean_deficit.sensor_height_m DOUBLE
+- daily_mean_deficit.n_days INTEGER
+- daily_mean_deficit.factor DOUBLE
+- daily_shear.station_id VARCHAR
+- daily_shear.date DATE
+- daily_shear.exponent DOUBLE
+- daily_shear.is_fallback BOOLEAN
+- daily_shear.fallback_reason VARCHAR
+- daily_shear.speed_850_ms DOUBLE
+- daily_shear.height_850_m DOUBLE
+- daily_wind.station_id VARCHAR
+- daily_wind.date DATE
+- daily_wind.measured_speed_ms DOUBLE
+- daily_wind.sensor_height_m DOUBLE
+- daily_wind.speed_10m_ms DOUBLE
+- daily_wind.gust_ms DOUBLE
+- daily_wind.direction_deg DOUBLE
+- daily_wind.is_from_hours BOOLEAN
+- daily_wind.is_height_assumed BOOLEAN
+- daily_wind.is_above_gust BOOLEAN
+- daily_wind.is_stuck BOOLEAN
+- daily_wind.is_off_neighbours BOOLEAN
+- distribution_fits.station_id VARCHAR
+- distribution_fits.height_m INTEGER
+- distribution_fits.distribution VARCHAR
+- distribution_fits.ks_d DOUBLE
+- distribution_fits.r_squared DOUBLE
+- distribution_fits.status VARCHAR
+- distribution_fits.calm_share DOUBLE
+- distribution_fits.parameters VARCHAR
+- distribution_ranking.height_m INTEGER
+- distribution_ranking.distribution VARCHAR
+- distribution_ranking.n INTEGER
+- distribution_ranking.mean_ks_d DOUBLE
+- distribution_ranking.mean_r_squared DOUBLE
+- distribution_ranking.rank INTEGER
+- diurnal_profile.station_id VARCHAR
+- diurnal_profile.sensor_height_m DOUBLE
+- diurnal_profile.hour INTEGER
+- diurnal_profile.n_hours INTEGER
+- diurnal_profile.mean_ms DOUBLE
+- download_credits.subject VARCHAR
+- download_credits.credit VARCHAR
+- elevation_regressions.statistic VARCHAR
+- elevation_regressions.height_m INTEGER
+- elevation_regressions.n INTEGER
+- elevation_regressions.slope_per_m DOUBLE
+- elevation_regressions.intercept DOUBLE
+- elevation_regressions.r DOUBLE
+- elevation_regressions.p_value DOUBLE
+- elevation_regressions.is_significant BOOLEAN
+- excluded_stations.station_id VARCHAR
+- gate_results.gate VARCHAR
+- gate_results.table_name VARCHAR
+- gate_results.expectation VARCHAR
+- gate_results.description VARCHAR
+- gate_results.is_passed BOOLEAN
+- gate_results.checked_rows BIGINT
+- gate_results.failed_rows BIGINT
+- hourly_wind.station_id VARCHAR
+- hourly_wind.time_utc TIMESTAMP
+- hourly_wind.local_time TIMESTAMP
+- hourly_wind.sensor_height_m DOUBLE
+- hourly_wind.speed_ms DOUBLE
+- hourly_wind.direction_deg DOUBLE
+- hourly_wind.stands_for_s INTEGER
+- hub_wind.station_id VARCHAR
+- hub_wind.height_m INTEGER
+- hub_wind.date DATE
+- hub_wind.speed_ms DOUBLE
+- left_out_percentiles.route VARCHAR
+- left_out_percentiles.terrain VARCHAR
+- left_out_percentiles.station_id VARCHAR
+- left_out_percentiles.percentile INTEGER
+- left_out_percentiles.observed_ms DOUBLE
+- left_out_percentiles.predicted_ms DOUBLE
+- left_out_wakeby.terrain VARCHAR
+- left_out_wakeby.station_id VARCHAR
+- left_out_wakeby.a DOUBLE
+- left_out_wakeby.b DOUBLE
+- left_out_wakeby.g DOUBLE
+- left_out_wakeby.d DOUBLE
+- left_out_wakeby.e DOUBLE
+- left_out_yield.route VARCHAR
+- left_out_yield.terrain VARCHAR
+- left_out_yield.station_id VARCHAR
+- left_out_yield.observed_mwh DOUBLE
+- left_out_yield.predicted_mwh DOUBLE
+- left_out_yield.ks_d DOUBLE
+- macrowind_check.station_id VARCHAR
+- macrowind_check.along_ms DOUBLE
+- macrowind_check.across_ms DOUBLE
+- macrowind_check.macrowind_ms DOUBLE
+- macrowind_check.layer_height_m DOUBLE
+- macrowind_check.interpolated_ms DOUBLE
+- macrowind_check.from_components_ms DOUBLE
+- macrowind_check.difference_pct DOUBLE
+- map_cross_checks.name VARCHAR
+- map_cross_checks.rule VARCHAR
+- map_cross_checks.failed_cells BIGINT
+- map_layers.name VARCHAR
+- map_layers.variable VARCHAR
+- map_layers.height_m INTEGER
+- map_layers.unit VARCHAR
+- map_layers.method VARCHAR
+- map_layers.title VARCHAR
+- map_layers.min_value DOUBLE
+- map_layers.mean_value DOUBLE
+- map_layers.max_value DOUBLE
+- map_layers.valid_cells BIGINT
+- map_layers.infinite_cells BIGINT
+- map_layers.nodata_cells BIGINT
+- map_layers.nodata_pct DOUBLE
+- model_choice.variable VARCHAR
+- model_choice.method VARCHAR
+- model_choice.exposure VARCHAR
+- model_choice.weight DOUBLE
+- model_choice.is_forced BOOLEAN
+- monthly_statistics.station_id VARCHAR
+- monthly_statistics.height_m INTEGER
+- monthly_statistics.month INTEGER
+- monthly_statistics.n_days INTEGER
+- monthly_statistics.mean_ms DOUBLE
+- monthly_statistics.median_ms DOUBLE
+- monthly_statistics.std_ms DOUBLE
+- monthly_statistics.iqr_ms DOUBLE
+- monthly_statistics.skewness DOUBLE
+- monthly_statistics.excess_kurtosis DOUBLE
+- monthly_statistics.bowley_skewness DOUBLE
+- monthly_statistics.sachs_kurtosis DOUBLE
+- monthly_statistics.min_ms DOUBLE
+- monthly_statistics.q10_ms DOUBLE
+- monthly_statistics.q25_ms DOUBLE
+- monthly_statistics.q75_ms DOUBLE
+- monthly_statistics.q90_ms DOUBLE
+- monthly_statistics.max_ms DOUBLE
+- percentile_scores.route VARCHAR
+- percentile_scores.terrain VARCHAR
+- percentile_scores.percentile INTEGER
+- percentile_scores.n INTEGER
+- percentile_scores.me DOUBLE
+- percentile_scores.mae DOUBLE
+- percentile_scores.mse DOUBLE
+- percentile_scores.mape_pct DOUBLE
+- percentile_scores.r_squared DOUBLE
+- power_correction.factor DOUBLE
+- power_correction.origin VARCHAR
+- power_correction.measured_factor DOUBLE
+- power_curve.speed_ms DOUBLE
+- power_curve.power_kw DOUBLE
+- predictor_importance.height_m INTEGER
+- predictor_importance.target VARCHAR
+- predictor_importance.predictor VARCHAR
+- predictor_importance.importance_pct DOUBLE
+- predictor_importance.does_raise BOOLEAN
+- predictor_importance.variance_inflation DOUBLE
+- predictor_importance.condition_index DOUBLE
+- preparation_summary.station_id VARCHAR
+- preparation_summary.step VARCHAR
+- preparation_summary.altered_days INTEGER
+- preparation_summary.mean_before_10m_ms DOUBLE
+- preparation_summary.mean_after_10m_ms DOUBLE
+- preparation_summary.is_complete BOOLEAN
+- preparation_summary.note VARCHAR
+- prepared_values.station_id VARCHAR
+- prepared_values.date DATE
+- prepared_values.step VARCHAR
+- prepared_values.before_10m_ms DOUBLE
+- prepared_values.after_10m_ms DOUBLE
+- prepared_values.donor_station_ids VARCHAR
+- prepared_values.break_date DATE
+- prepared_values.factor DOUBLE
+- quantile_model.height_m INTEGER
+- quantile_model.definition VARCHAR
+- region_grid.crs VARCHAR
+- region_grid.resolution_m DOUBLE
+- region_grid.row_count INTEGER
+- region_grid.column_count INTEGER
+- region_grid.area_km2 DOUBLE
+- region_grid.definition VARCHAR
+- release_changes.kind VARCHAR
+- release_changes.subject VARCHAR
+- release_changes.previous_value DOUBLE
+- release_changes.current_value DOUBLE
+- release_changes.is_implausible BOOLEAN
+- release_changes.is_accepted BOOLEAN
+- revisions.station_id VARCHAR
+- revisions.observed_at TIMESTAMP
+- revisions.sensor_height_m DOUBLE
+- revisions.old_speed_ms DOUBLE
+- revisions.new_speed_ms DOUBLE
+- revisions.old_file VARCHAR
+- revisions.new_file VARCHAR
+- revisions.revised_at TIMESTAMP
+- seasonal_statistics.station_id VARCHAR
+- seasonal_statistics.height_m INTEGER
+- seasonal_statistics.season VARCHAR
+- seasonal_statistics.n_days INTEGER
+- seasonal_statistics.mean_ms DOUBLE
+- seasonal_statistics.median_ms DOUBLE
+- seasonal_statistics.std_ms DOUBLE
+- seasonal_statistics.iqr_ms DOUBLE
+- seasonal_statistics.skewness DOUBLE
+- seasonal_statistics.excess_kurtosis DOUBLE
+- seasonal_statistics.bowley_skewness DOUBLE
+- seasonal_statistics.sachs_kurtosis DOUBLE
+- seasonal_statistics.min_ms DOUBLE
+- seasonal_statistics.q10_ms DOUBLE
+- seasonal_statistics.q25_ms DOUBLE
+- seasonal_statistics.q75_ms DOUBLE
+- seasonal_statistics.q90_ms DOUBLE
+- seasonal_statistics.max_ms DOUBLE
+- sensor_changes.station_id VARCHAR
+- sensor_changes.date DATE
+- sensor_changes.kind VARCHAR
+- series_breaks.station_id VARCHAR
+- series_breaks.break_date DATE
+- series_breaks.step_pct DOUBLE
+- series_breaks.snht DOUBLE
+- series_breaks.is_documented BOOLEAN
+- shear_summary.station_id VARCHAR
+- shear_summary.method VARCHAR
+- shear_summary.mean_exponent DOUBLE
+- shear_summary.own_exponent_days BIGINT
+- shear_summary.fallback_days BIGINT
+- shear_summary.no_upper_air_days BIGINT
+- shear_summary.no_elevation_days BIGINT
+- shear_summary.near_850_hpa_days BIGINT
+- shear_summary.calm_days BIGINT
+- source_files.source VARCHAR
+- source_files.path VARCHAR
+- source_files.status VARCHAR
+- source_files.format VARCHAR
+- source_files.credit VARCHAR
+- source_files.sha256 VARCHAR
+- source_files.observation_count BIGINT
+- source_files.remarks VARCHAR
+- station_air_density.station_id VARCHAR
+- station_air_density.height_m INTEGER
+- station_air_density.air_density_kg_m3 DOUBLE
+- station_air_density.air_density_cold_kg_m3 DOUBLE
+- station_air_density.air_density_warm_kg_m3 DOUBLE
+- station_air_density.is_elevation_assumed BOOLEAN
+- station_coverage.station_id VARCHAR
+- station_coverage.expected_days INTEGER
+- station_coverage.valid_days INTEGER
+- station_coverage.coverage_pct DOUBLE
+- station_coverage.is_included BOOLEAN
+- station_coverage.exclusion_reason VARCHAR
+- station_flags.station_id VARCHAR
+- station_flags.listed_days BIGINT
+- station_flags.missing_days BIGINT
+- station_flags.failed_days BIGINT
+- station_flags.out_of_range_days BIGINT
+- station_flags.height_assumed_days BIGINT
+- station_flags.above_gust_days BIGINT
+- station_flags.stuck_days BIGINT
+- station_flags.off_neighbours_days BIGINT
+- station_flags.dropped_days BIGINT
+- station_means.station_id VARCHAR
+- station_means.sensor_height_m DOUBLE
+- station_means.mean_speed_ms DOUBLE
+- station_power.station_id VARCHAR
+- station_power.height_m INTEGER
+- station_power.weibull_k DOUBLE
+- station_power.weibull_c_ms DOUBLE
+- station_power.air_density_kg_m3 DOUBLE
+- station_power.wpd_w_m2 DOUBLE
+- station_power.wpd_class INTEGER
+- station_power.air_density_cold_kg_m3 DOUBLE
+- station_power.air_density_warm_kg_m3 DOUBLE
+- station_power.wpd_cold_w_m2 DOUBLE
+- station_power.wpd_warm_w_m2 DOUBLE
+- station_power.is_k_out_of_range BOOLEAN
+- station_power.is_rayleigh_assumed BOOLEAN
+- station_power.is_elevation_assumed BOOLEAN
+- station_power_density.station_id VARCHAR
+- station_power_density.height_m INTEGER
+- station_power_density.wpd_w_m2 DOUBLE
+- station_power_density.wpd_cold_w_m2 DOUBLE
+- station_power_density.wpd_warm_w_m2 DOUBLE
+- station_predictors.station_id VARCHAR
+- station_predictors.predictor VARCHAR
+- station_predictors.site_value DOUBLE
+- station_predictors.cell_value DOUBLE
+- station_predictors.is_mapped BOOLEAN
+- station_profiles.station_id VARCHAR
+- station_profiles.height_m INTEGER
+- station_profiles.mean_ms DOUBLE
+- station_profiles.std_ms DOUBLE
+- station_shear.station_id VARCHAR
+- station_shear.exponent DOUBLE
+- station_shear.r_squared DOUBLE
+- station_shear.n_heights INTEGER
+- station_shear.lowest_height_m DOUBLE
+- station_shear.highest_height_m DOUBLE
+- station_shear.n_hours INTEGER
+- station_statistics.station_id VARCHAR
+- station_statistics.height_m INTEGER
+- station_statistics.n_days INTEGER
+- station_statistics.mean_ms DOUBLE
+- station_statistics.median_ms DOUBLE
+- station_statistics.std_ms DOUBLE
+- station_statistics.iqr_ms DOUBLE
+- station_statistics.skewness DOUBLE
+- station_statistics.excess_kurtosis DOUBLE
+- station_statistics.bowley_skewness DOUBLE
+- station_statistics.sachs_kurtosis DOUBLE
+- station_statistics.min_ms DOUBLE
+- station_statistics.q10_ms DOUBLE
+- station_statistics.q25_ms DOUBLE
+- station_statistics.q75_ms DOUBLE
+- station_statistics.q90_ms DOUBLE
+- station_statistics.max_ms DOUBLE
+- station_terrain.station_id VARCHAR
+- station_terrain.easting_m DOUBLE
+- station_terrain.northing_m DOUBLE
+- station_terrain.is_in_region BOOLEAN
+- station_terrain.elevation_m DOUBLE
+- station_terrain.elevation_origin VARCHAR
+- station_terrain.is_off_elevation_raster BOOLEAN
+- station_terrain.roughness_m DOUBLE
+- station_terrain.roughness_origin VARCHAR
+- station_terrain.is_off_roughness_raster BOOLEAN
+- station_weibull.station_id VARCHAR
+- station_weibull.height_m INTEGER
+- station_weibull.weibull_k DOUBLE
+- station_weibull.weibull_c_ms DOUBLE
+- station_weibull.is_k_out_of_range BOOLEAN
+- station_weibull.is_rayleigh_assumed BOOLEAN
+- station_yield.station_id VARCHAR
+- station_yield.hub_height_m INTEGER
+- station_yield.method VARCHAR
+- station_yield.status VARCHAR
+- station_yield.mean_speed_ms DOUBLE
+- station_yield.air_density_kg_m3 DOUBLE
+- station_yield.gross_yield_mwh DOUBLE
+- station_yield.yield_mwh DOUBLE
+- station_yield.capacity_factor DOUBLE
+- station_yield.payback_years DOUBLE
+- station_yield.does_pay_back BOOLEAN
+- stations.station_id VARCHAR
+- stations.name VARCHAR
+- stations.latitude DOUBLE
+- stations.longitude DOUBLE
+- stations.elevation_m DOUBLE
+- stations.roughness_m DOUBLE
+- stations.sensor_height_m DOUBLE
+- stations.has_moved BOOLEAN
+- study_period.start_date DATE
+- study_period.end_date DATE
+- study_period.expected_days INTEGER
+- terrain_inputs.quantity VARCHAR
+- terrain_inputs.file_count INTEGER
+- terrain_inputs.resolution_m DOUBLE
+- terrain_inputs.is_coarser_than_grid BOOLEAN
+- terrain_inputs.roughness_table VARCHAR
+- terrain_inputs.predictors_left_out VARCHAR
+- turbine.name VARCHAR
+- turbine.origin VARCHAR
+- turbine.hub_height_m INTEGER
+- turbine.rated_power_kw DOUBLE
+- turbine.rotor_diameter_m DOUBLE
+- turbine.cut_in_ms DOUBLE
+- turbine.cut_out_ms DOUBLE
+- turbine.density_correction VARCHAR
+- turbine.losses_pct DOUBLE
+- turbine.daily_mean_factor DOUBLE
+- turbine.cost DOUBLE
+- turbine.price_per_kwh DOUBLE
+- turbine.upkeep_per_year DOUBLE
+- turbine.definition VARCHAR
+- upper_air_percentiles.latitude DOUBLE
+- upper_air_percentiles.longitude DOUBLE
+- upper_air_percentiles.n_days INTEGER
+- upper_air_percentiles.p01_ms DOUBLE
+- upper_air_percentiles.p30_ms DOUBLE
+- upper_air_percentiles.p50_ms DOUBLE
+- upper_air_percentiles.p75_ms DOUBLE
+- upper_air_percentiles.p99_ms DOUBLE
+- variogram.distance_m DOUBLE
+- variogram.pair_count INTEGER
+- variogram.semivariance DOUBLE
+- variogram.model_semivariance DOUBLE
+- variogram.unit VARCHAR
+- variogram.method VARCHAR
+- variogram.exposure VARCHAR
+- variogram.covariance VARCHAR
+- variogram.range_m DOUBLE
+- variogram.partial_sill DOUBLE
+- variogram.nugget DOUBLE
+- wind_at_height.station_id VARCHAR
+- wind_at_height.height_m INTEGER
+- wind_at_height.date DATE
+- wind_at_height.speed_ms DOUBLE
+- wind_classes.wpd_class INTEGER
+- wind_classes.height_m INTEGER
+- wind_classes.lower_w_m2 DOUBLE
+- wind_classes.upper_w_m2 DOUBLE
+- wind_classes.label VARCHAR
+- wind_model.definition VARCHAR
+- wind_rose.station_id VARCHAR
+- wind_rose.sensor_height_m DOUBLE
+- wind_rose.resolution VARCHAR
+- wind_rose.sector_deg INTEGER
+- wind_rose.speed_from_ms INTEGER
+- wind_rose.n_records INTEGER
+- wind_rose.frequency_pct DOUBLE
+- wpd_class_areas.height_m INTEGER
+- wpd_class_areas.wpd_class INTEGER
+- wpd_class_areas.area_km2 DOUBLE
+- wpd_class_areas.area_pct DOUBLE
+- wpd_threshold_areas.height_m INTEGER
+- wpd_threshold_areas.threshold_w_m2 DOUBLE
+- wpd_threshold_areas.area_km2 DOUBLE
+- wpd_threshold_areas.area_pct DOUBLE
+- yield_layers.name VARCHAR
+- yield_layers.variable VARCHAR
+- yield_layers.height_m INTEGER
+- yield_layers.unit VARCHAR
+- yield_layers.method VARCHAR
+- yield_layers.title VARCHAR
+- yield_layers.min_value DOUBLE
+- yield_layers.mean_value DOUBLE
+- yield_layers.max_value DOUBLE
+- yield_layers.valid_cells BIGINT
+- yield_layers.infinite_cells BIGINT
+- yield_layers.nodata_cells BIGINT
+- yield_layers.nodata_pct DOUBLE
+- yield_model.route VARCHAR
+- yield_model.description VARCHAR
+- yield_model.definition VARCHAR
+- yield_scores.route VARCHAR
+- yield_scores.terrain VARCHAR
+- yield_scores.n INTEGER
+- yield_scores.me DOUBLE
+- yield_scores.mae DOUBLE
+- yield_scores.mse DOUBLE
+- yield_scores.mape_pct DOUBLE
+- yield_scores.r_squared DOUBLE
+- yield_scores.mean_ks_d DOUBLE
+
+release:
+- figures/annual_wind.png
+- figures/coverage.png
+- figures/diurnal_wind.png
+- figures/elevation.png
+- figures/histograms.png
+- figures/map_mean_speed_50m.png
+- figures/map_payback_100m.png
+- figures/map_wpd_50m.png
+- figures/map_wpd_class_50m.png
+- figures/map_yield_100m.png
+- figures/method_ranking.png
+- figures/observed_predicted.png
+- figures/power_curve.png
+- figures/predictor_importance.png
+- figures/seasonal_wind.png
+- figures/station_payback.png
+- figures/station_yield.png
+- figures/variogram.png
+- figures/wind_roses.png
+- manifest.json
+- maps/bowley_skewness_10m.tif
+- maps/bowley_skewness_50m.tif
+- maps/capacity_factor_100m.tif
+- maps/extrapolation_10m.tif
+- maps/iqr_10m.tif
+- maps/iqr_50m.tif
+- maps/mean_speed_10m.tif
+- maps/mean_speed_50m.tif
+- maps/mean_speed_p10_10m.tif
+- maps/mean_speed_p10_50m.tif
+- maps/mean_speed_p90_10m.tif
+- maps/mean_speed_p90_50m.tif
+- maps/median_speed_10m.tif
+- maps/median_speed_50m.tif
+- maps/payback_100m.tif
+- maps/sachs_kurtosis_10m.tif
+- maps/sachs_kurtosis_50m.tif
+- maps/weibull_c_10m.tif
+- maps/weibull_c_50m.tif
+- maps/weibull_k_10m.tif
+- maps/weibull_k_50m.tif
+- maps/wpd_10m.tif
+- maps/wpd_50m.tif
+- maps/wpd_class_50m.tif
+- maps/wpd_p10_10m.tif
+- maps/wpd_p10_50m.tif
+- maps/wpd_p90_10m.tif
+- maps/wpd_p90_50m.tif
+- maps/yield_100m.tif
+- quality/index.html
+- report.html
+- warehouse.duckdb
+- manifest.json has format_version
+- manifest.json has windatlas_version
+- manifest.json has code_version
+- manifest.json has libraries
+- manifest.json has settings
+- manifest.json has inputs
+- manifest.json has notes
+- a map has the tag height_m
+- a map has the tag is_simulated
+- a map has the tag method
+- a map has the tag title
+- a map has the tag unit
+- a map has the tag variable
+
+printed_keys:
+- query --format json has [].one
+- query --format csv has one
+- site --format json has .atlas
+- site --format json has .release
+- site --format json has .is_simulated
+- site --format json has .start_date
+- site --format json has .end_date
+- site --format json has .turbine
+- site --format json has .turbine.name
+- site --format json has .turbine.rated_power_kw
+- site --format json has .turbine.hub_height_m
+- site --format json has .turbine.losses_pct
+- site --format json has .sites
+- site --format json has .sites[].site_id
+- site --format json has .sites[].latitude
+- site --format json has .sites[].longitude
+- site --format json has .sites[].height_m
+- site --format json has .sites[].is_surveyed
+- site --format json has .sites[].elevation_m
+- site --format json has .sites[].roughness_m
+- site --format json has .sites[].mean_speed_ms
+- site --format json has .sites[].mean_speed_p10_ms
+- site --format json has .sites[].mean_speed_p90_ms
+- site --format json has .sites[].weibull_k
+- site --format json has .sites[].weibull_c_ms
+- site --format json has .sites[].air_density_kg_m3
+- site --format json has .sites[].wpd_w_m2
+- site --format json has .sites[].wpd_p10_w_m2
+- site --format json has .sites[].wpd_p90_w_m2
+- site --format json has .sites[].wpd_class_50m
+- site --format json has .sites[].extrapolation
+- site --format json has .sites[].yield_mwh
+- site --format json has .sites[].yield_low_mwh
+- site --format json has .sites[].yield_high_mwh
+- site --format json has .sites[].capacity_factor
+- site --format json has .sites[].payback_years
+- site --format json has .sites[].does_pay_back
+- site --format json has .sites[].nearest_stations
+- site --format json has .sites[].nearest_stations[].station_id
+- site --format json has .sites[].nearest_stations[].name
+- site --format json has .sites[].nearest_stations[].latitude
+- site --format json has .sites[].nearest_stations[].longitude
+- site --format json has .sites[].nearest_stations[].elevation_m
+- site --format json has .sites[].nearest_stations[].mean_speed_10m_ms
+- site --format json has .sites[].nearest_stations[].distance_km
+- site --format json has .sites[].warnings
+- site --format json has .validation
+- site --format json has .validation[].height_m
+- site --format json has .validation[].step
+- site --format json has .validation[].method
+- site --format json has .validation[].n
+- site --format json has .validation[].mast_mean_ms
+- site --format json has .validation[].me_ms
+- site --format json has .validation[].rmse_ms
+- site --format json has .validation[].correlation
+- site --format json has .notes
+- site --format csv has site_id
+- site --format csv has latitude
+- site --format csv has longitude
+- site --format csv has height_m
+- site --format csv has is_surveyed
+- site --format csv has elevation_m
+- site --format csv has roughness_m
+- site --format csv has mean_speed_ms
+- site --format csv has mean_speed_p10_ms
+- site --format csv has mean_speed_p90_ms
+- site --format csv has weibull_k
+- site --format csv has weibull_c_ms
+- site --format csv has air_density_kg_m3
+- site --format csv has wpd_w_m2
+- site --format csv has wpd_p10_w_m2
+- site --format csv has wpd_p90_w_m2
+- site --format csv has wpd_class_50m
+- site --format csv has extrapolation
+- site --format csv has yield_mwh
+- site --format csv has yield_low_mwh
+- site --format csv has yield_high_mwh
+- site --format csv has capacity_factor
+- site --format csv has payback_years
+- site --format csv has does_pay_back
+- site --format csv has warnings
+- site --format csv has nearest_station_id
+- site --format csv has nearest_station_km
+- site --format csv has turbine
+- site --format csv has hub_height_m
+- site --format csv has is_simulated
+- site --series has site_id
+- site --series has date
+- site --series has sensor_height_m
+- site --series has speed_ms
+- site --series has direction_deg
+- site --series has station_count
+- site --series has method
+- site --series has is_simulated
+- site --series --step hourly has site_id
+- site --series --step hourly has time_utc
+- site --series --step hourly has sensor_height_m
+- site --series --step hourly has speed_ms
+- site --series --step hourly has direction_deg
+- site --series --step hourly has station_count
+- site --series --step hourly has method
+- site --series --step hourly has is_simulated
+
+exports:
+- simulated_about.txt
+- simulated_atlas.gpkg
+- simulated_atlas.gpkg has stations.station_id
+- simulated_atlas.gpkg has stations.name
+- simulated_atlas.gpkg has stations.latitude
+- simulated_atlas.gpkg has stations.longitude
+- simulated_atlas.gpkg has stations.elevation_m
+- simulated_atlas.gpkg has stations.sensor_height_m
+- simulated_atlas.gpkg has stations.coverage_pct
+- simulated_atlas.gpkg has stations.is_included
+- simulated_atlas.gpkg has stations.exclusion_reason
+- simulated_atlas.gpkg has stations.mean_speed_10m_ms
+- simulated_atlas.gpkg has stations.wpd_10m_w_m2
+- simulated_atlas.gpkg has stations.mean_speed_50m_ms
+- simulated_atlas.gpkg has stations.wpd_50m_w_m2
+- simulated_atlas.gpkg has stations.is_simulated
+- simulated_atlas.gpkg has wpd_classes_50m.wpd_class
+- simulated_atlas.gpkg has wpd_classes_50m.lower_w_m2
+- simulated_atlas.gpkg has wpd_classes_50m.upper_w_m2
+- simulated_atlas.gpkg has wpd_classes_50m.label
+- simulated_atlas.gpkg has wpd_classes_50m.area_km2
+- simulated_atlas.gpkg has wpd_classes_50m.is_simulated
+- simulated_maps.nc
+- simulated_maps.nc has y
+- simulated_maps.nc has x
+- simulated_maps.nc has crs
+- simulated_maps.nc has height_10m
+- simulated_maps.nc has bowley_skewness_10m
+- simulated_maps.nc has height_50m
+- simulated_maps.nc has bowley_skewness_50m
+- simulated_maps.nc has height_100m
+- simulated_maps.nc has capacity_factor_100m
+- simulated_maps.nc has extrapolation_10m
+- simulated_maps.nc has iqr_10m
+- simulated_maps.nc has iqr_50m
+- simulated_maps.nc has mean_speed_10m
+- simulated_maps.nc has mean_speed_50m
+- simulated_maps.nc has mean_speed_p10_10m
+- simulated_maps.nc has mean_speed_p10_50m
+- simulated_maps.nc has mean_speed_p90_10m
+- simulated_maps.nc has mean_speed_p90_50m
+- simulated_maps.nc has median_speed_10m
+- simulated_maps.nc has median_speed_50m
+- simulated_maps.nc has payback_100m
+- simulated_maps.nc has sachs_kurtosis_10m
+- simulated_maps.nc has sachs_kurtosis_50m
+- simulated_maps.nc has weibull_c_10m
+- simulated_maps.nc has weibull_c_50m
+- simulated_maps.nc has weibull_k_10m
+- simulated_maps.nc has weibull_k_50m
+- simulated_maps.nc has wpd_10m
+- simulated_maps.nc has wpd_50m
+- simulated_maps.nc has wpd_class_50m
+- simulated_maps.nc has wpd_p10_10m
+- simulated_maps.nc has wpd_p10_50m
+- simulated_maps.nc has wpd_p90_10m
+- simulated_maps.nc has wpd_p90_50m
+- simulated_maps.nc has yield_100m
+- simulated_stations.csv
+- simulated_stations.geojson
+- simulated_stations.geojson has stations.station_id
+- simulated_stations.geojson has stations.name
+- simulated_stations.geojson has stations.latitude
+- simulated_stations.geojson has stations.longitude
+- simulated_stations.geojson has stations.elevation_m
+- simulated_stations.geojson has stations.sensor_height_m
+- simulated_stations.geojson has stations.coverage_pct
+- simulated_stations.geojson has stations.is_included
+- simulated_stations.geojson has stations.exclusion_reason
+- simulated_stations.geojson has stations.mean_speed_10m_ms
+- simulated_stations.geojson has stations.wpd_10m_w_m2
+- simulated_stations.geojson has stations.mean_speed_50m_ms
+- simulated_stations.geojson has stations.wpd_50m_w_m2
+- simulated_stations.geojson has stations.is_simulated
+- simulated_stations.parquet
+- simulated_tables.xlsx
+- simulated_wpd_classes_50m.geojson
+- simulated_wpd_classes_50m.geojson has wpd_classes_50m.wpd_class
+- simulated_wpd_classes_50m.geojson has wpd_classes_50m.lower_w_m2
+- simulated_wpd_classes_50m.geojson has wpd_classes_50m.upper_w_m2
+- simulated_wpd_classes_50m.geojson has wpd_classes_50m.label
+- simulated_wpd_classes_50m.geojson has wpd_classes_50m.area_km2
+- simulated_wpd_classes_50m.geojson has wpd_classes_50m.is_simulated
+
+python_names:
+- Atmosphere
+- InputError
+- OrdinaryKriging
+- Places
+- SimpleKriging
+- UniversalKriging
+- YieldModel
+- find_turbine
+- fit_wakeby
+- power_class
+- scale_from_mean
+- shape_from_moments
+- weibull_power_density
+- InputError is a ValueError
+- Atmosphere()
+- Atmosphere(temperature_k)
+- Atmosphere(temperature_k, lapse_rate_k_m)
+- Atmosphere(temperature_k, lapse_rate_k_m, gas_constant_j_kg_k)
+- OrdinaryKriging()
+- Places(easting_m, northing_m, latitude_deg)
+- SimpleKriging()
+- UniversalKriging()
+- YieldModel(turbine, hub_height_m)
+- YieldModel(..., losses_pct=0.0)
+- find_turbine(name)
+- fit_wakeby(speeds_ms)
+- power_class(wpd_w_m2)
+- scale_from_mean(mean_ms, k)
+- shape_from_moments(mean_ms, std_ms)
+- weibull_power_density(k, c_ms, air_density_kg_m3)
+- Atmosphere.density(altitude_m)
+- YieldModel.__init__(..., losses_pct=0.0)
+- YieldModel.from_rayleigh(mean_ms, air_density_kg_m3)
+- YieldModel.from_series(daily_means_ms, air_density_kg_m3)
+- YieldModel.from_weibull(k, c_ms, air_density_kg_m3)
+- fit_wakeby(...).quantile(probability)
+- fit_wakeby(...).status
+- OrdinaryKriging.fit(stations, values)
+- OrdinaryKriging.fit(...).predict(places)
+- SimpleKriging.fit(stations, values)
+- SimpleKriging.fit(...).predict(places)
+- UniversalKriging.fit(stations, values)
+- UniversalKriging.fit(...).predict(places)
+
+dagster_names:
+- study_definitions(study)
+- study_definitions(study, output)
+- study_definitions(..., output=None)
+- job update_atlas
+- job update_atlas takes resources.atlas.config.prune
+- job update_atlas takes resources.atlas.config.accept_changes
+- job update_atlas takes resources.atlas.config.scheduler
