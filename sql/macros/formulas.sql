@@ -28,3 +28,14 @@
 {% macro best_file_first(speed) -%}
     priority desc, is_current desc, (is_current and {{ speed }} is null) asc, file_id desc
 {%- endmacro %}
+
+{# The columns that score predictions, for a grouped select. An error is predicted minus observed. #}
+{% macro error_scores(observed, predicted) -%}
+    {%- set error = '(' ~ predicted ~ ' - ' ~ observed ~ ')' -%}
+    count(*)::integer as n,
+    avg({{ error }}) as me,
+    avg(abs({{ error }})) as mae,
+    avg({{ error }} * {{ error }}) as mse,
+    100 * avg(abs({{ error }}) / nullif({{ observed }}, 0)) as mape_pct,
+    1 - avg({{ error }} * {{ error }}) / nullif(var_pop({{ observed }}), 0) as r_squared
+{%- endmacro %}
