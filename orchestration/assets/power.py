@@ -49,7 +49,9 @@ def station_weibull(build: Build) -> None:
 @step(group="statistics", uses=["station_statistics", "stations"])
 def station_air_density(build: Build) -> None:
     """Air density at each station and height, also for colder and warmer air."""
-    from python_models.physics.air_density import Atmosphere
+    from dataclasses import replace
+
+    from orchestration.assets.adapters.air import atmosphere_for
 
     rows = build.read("""
         select station_id, height_m, elevation_m is null as is_elevation_assumed,
@@ -57,10 +59,11 @@ def station_air_density(build: Build) -> None:
         from station_statistics join stations using (station_id)
     """)
     air = build.study.air
+    atmosphere = atmosphere_for(air)
     shifts_k = {"": 0, "_cold": -air.temperature_spread_k, "_warm": air.temperature_spread_k}
     densities = {
-        f"air_density{suffix}_kg_m3": Atmosphere(
-            air.temperature_k + shift, air.lapse_rate_k_m, air.gas_constant_j_kg_k
+        f"air_density{suffix}_kg_m3": replace(
+            atmosphere, temperature_k=air.temperature_k + shift
         ).density(rows["altitude_m"])
         for suffix, shift in shifts_k.items()
     }

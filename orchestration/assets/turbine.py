@@ -46,9 +46,9 @@ def turbine(build: Build) -> None:
 @step(group="energy", needs=["turbine"], uses=["hub_wind", "int_hub_means", "stations"])
 def station_yield(build: Build) -> None:
     """Yield, capacity factor and payback per station, from its series and three distributions."""
+    from orchestration.assets.adapters.air import atmosphere_for
     from python_models.energy.annual_yield import YieldModel
     from python_models.energy.station_yield import HubWind, station_yields
-    from python_models.physics.air_density import Atmosphere
 
     model = YieldModel.from_json(build.read("select definition from turbine").item())
     rows = build.read("""
@@ -60,8 +60,7 @@ def station_yield(build: Build) -> None:
         select station_id, coalesce(elevation_m, 0) as elevation_m, mean_ms, days_ms
         from winds join stations using (station_id) order by station_id
     """)
-    air = build.study.air
-    atmosphere = Atmosphere(air.temperature_k, air.lapse_rate_k_m, air.gas_constant_j_kg_k)
+    atmosphere = atmosphere_for(build.study.air)
     winds = []
     for at, (station_id, elevation_m, mean_ms) in enumerate(rows.drop("days_ms").rows()):
         days_ms = rows["days_ms"][at].to_numpy() if mean_ms is None else None

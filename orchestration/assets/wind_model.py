@@ -17,10 +17,10 @@ def wind_model(build: Build) -> None:
     import numpy as np
     import polars as pl
 
+    from orchestration.assets.adapters.air import atmosphere_for
     from orchestration.assets.adapters.network import read_network
     from python_models.interpolation.layout import points_m
     from python_models.interpolation.recipe import Recipe
-    from python_models.physics.air_density import Atmosphere
     from python_models.wind.climate import Physics
     from python_models.wind.design import Design
     from python_models.wind.fitting import LEAST_POSITIONS, fit_wind_model
@@ -33,9 +33,8 @@ def wind_model(build: Build) -> None:
             f"Maps need stations at {LEAST_POSITIONS} or more different positions, and this study "
             f"has {count}. Add stations, also from outside the region."
         )
-    air = build.study.air
     physics = Physics(
-        Atmosphere(air.temperature_k, air.lapse_rate_k_m, air.gas_constant_j_kg_k),
+        atmosphere_for(build.study.air),
         float(build.read("select factor from power_correction").item()),
         build.study.height.exponent,
     )
