@@ -16,7 +16,7 @@ import numpy as np
 import polars as pl
 from scipy import optimize
 
-from orchestration.assets.adapters.ground import station_places
+from orchestration.assets.adapters.ground import read_station_places
 from orchestration.assets.adapters.samples import station_samples
 from orchestration.engine.build import Build
 from python_models.arrays import FloatArray
@@ -63,7 +63,7 @@ def main(path: str) -> None:
     build = cast(Build, Published(path))
     wind = WindModel.from_json(build.read("select definition from wind_model").item())
     atlas = YieldField.from_json(build.read("select definition from yield_model").item(), wind)
-    places, hub_m = station_places(build), atlas.energy.hub_height_m
+    places, hub_m = read_station_places(build), atlas.energy.hub_height_m
     records = [samples[hub_m] for _, samples in station_samples(build, "hub_wind")]
     targets = np.array([station_targets(record) for record in records]).T
     names = sorted(places.cell.predictors)

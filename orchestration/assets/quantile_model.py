@@ -19,7 +19,7 @@ def quantile_model(build: Build) -> None:
     import numpy as np
     import polars as pl
 
-    from orchestration.assets.adapters.ground import station_places
+    from orchestration.assets.adapters.ground import read_station_places
     from orchestration.assets.adapters.samples import station_samples
     from python_models.energy.quantile_model import (
         MIN_STATIONS,
@@ -30,7 +30,7 @@ def quantile_model(build: Build) -> None:
     from python_models.energy.quantile_targets import rebuild, station_targets
     from python_models.wind.network import VIEWS
 
-    places = station_places(build)
+    places = read_station_places(build)
     names = sorted(places.cell.predictors)
     if not names:
         raise LeftOut(

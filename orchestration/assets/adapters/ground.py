@@ -2,7 +2,7 @@
 
 import shutil
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -15,32 +15,20 @@ from python_models.ground.boundary import read_boundary
 from python_models.ground.grid import Grid
 from python_models.ground.projection import metric_crs
 from python_models.ground.region import grid_for_boundary
-from python_models.ground.terrain.opening import open_rasters
+from python_models.ground.station_places import StationPlaces, station_places
+from python_models.ground.terrain.opening import open_rasters, with_upper_air
 from python_models.ground.terrain.roughness_tables import (
     PACKAGED_TABLES,
     packaged_table,
     read_roughness_table,
 )
 from python_models.ground.terrain.surface import Terrain
-from python_models.ground.terrain.wind_splines import fit_splines
 from python_models.maps.layers import Layer
 from python_models.maps.tiles import Predict
 from python_models.maps.writer import MapWriter
-from python_models.places import Places
 
 if TYPE_CHECKING:
     from orchestration.engine.build import Build
-
-_PERCENTILE_COLUMNS = ("p01_ms", "p30_ms", "p50_ms", "p75_ms", "p99_ms")
-
-
-@dataclass(frozen=True)
-class StationPlaces:
-    """The included stations in the order of their ids: as surveyed, and as their map cells."""
-
-    station_ids: list[str]
-    site: Places
-    cell: Places
 
 
 def boundary_grid(region: Region) -> Grid | None:
@@ -82,14 +70,7 @@ def open_terrain(
     )
     cache = cache_folder / "terrain" if cache_folder else None
     terrain = open_rasters(grid, elevation, roughness, land_cover, table, cache)
-    if upper_air is None or (nodes := upper_air.drop_nulls()).is_empty():
-        return terrain
-    splines = fit_splines(
-        nodes["latitude"].to_numpy(),
-        nodes["longitude"].to_numpy(),
-        {f"upper_air_{column}": nodes[column].to_numpy() for column in _PERCENTILE_COLUMNS},
-    )
-    return replace(terrain, splines=splines)
+    return terrain if upper_air is None else with_upper_air(terrain, upper_air)
 
 
 def load_terrain(build: "Build") -> Terrain:
@@ -103,26 +84,11 @@ def load_terrain(build: "Build") -> Terrain:
     return terrain
 
 
-def station_places(build: "Build") -> StationPlaces:
-    """A predictor that no raster backs, such as a surveyed roughness, is in `site` only."""
-    grid = load_grid(build)
-    stations = build.read(
-        "select station_id, easting_m, northing_m from station_terrain order by station_id"
-    )
-    predictors = build.read("select * from station_predictors order by predictor, station_id")
-    by_name = predictors.partition_by("predictor", as_dict=True)
-    site = {name: rows["site_value"].to_numpy(writable=True) for (name,), rows in by_name.items()}
-    cell = {
-        name: rows["cell_value"].to_numpy(writable=True)
-        for (name,), rows in by_name.items()
-        if rows["is_mapped"][0]
-    }
-    position = stations["easting_m"].to_numpy(), stations["northing_m"].to_numpy()
-    centre = grid.cell_centres(*position)
-    return StationPlaces(
-        stations["station_id"].to_list(),
-        site=Places(*position, grid.unproject(*position)[0], site),
-        cell=Places(*centre, grid.unproject(*centre)[0], cell),
+def read_station_places(build: "Build") -> StationPlaces:
+    return station_places(
+        load_grid(build),
+        build.read("select station_id, easting_m, northing_m from station_terrain"),
+        build.read("select * from station_predictors"),
     )
 
 

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import polars as pl
 
-from orchestration.assets.adapters.ground import station_places
+from orchestration.assets.adapters.ground import read_station_places
 from python_models.arrays import BoolArray, FloatArray
 from python_models.physics.exposure.interface import REFERENCE_HEIGHT_M
 from python_models.physics.log_law import log_profile
@@ -24,7 +24,7 @@ _COLUMNS = ["n_days", "mean_ms", "std_ms", *(column for column, _ in ROBUST.valu
 
 def read_network(build: "Build") -> Network:
     """The included stations that have any wind."""
-    places = station_places(build)
+    places = read_station_places(build)
     heights_m = build.study.heights_m
     by_height = {
         **build.read("select * from station_profiles").partition_by("height_m", as_dict=True),

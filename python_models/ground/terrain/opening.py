@@ -1,9 +1,11 @@
 """From files to a `Terrain`, refusing rasters that cannot serve the region."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
+import polars as pl
 
 from python_models.arrays import FloatArray
 from python_models.errors import InputError
@@ -14,7 +16,10 @@ from python_models.ground.terrain.raster import Raster
 from python_models.ground.terrain.raster_file import RasterFile, describe_files
 from python_models.ground.terrain.roughness_tables import recognise_table
 from python_models.ground.terrain.surface import Terrain
+from python_models.ground.terrain.wind_splines import fit_splines
 from python_models.places import ELEVATION, ROUGHNESS
+
+_PERCENTILE_COLUMNS = ("p01_ms", "p30_ms", "p50_ms", "p75_ms", "p99_ms")
 
 
 def open_rasters(
@@ -43,6 +48,19 @@ def open_rasters(
     return Terrain(
         grid, {base: Pyramid(raster, grid.resolution_m, cache) for base, raster in rasters.items()}
     )
+
+
+def with_upper_air(terrain: Terrain, percentiles: pl.DataFrame) -> Terrain:
+    """The terrain with a predictor for each column of the table `upper_air_percentiles`."""
+    nodes = percentiles.drop_nulls()
+    if nodes.is_empty():
+        return terrain
+    splines = fit_splines(
+        nodes["latitude"].to_numpy(),
+        nodes["longitude"].to_numpy(),
+        {f"upper_air_{column}": nodes[column].to_numpy() for column in _PERCENTILE_COLUMNS},
+    )
+    return replace(terrain, splines=splines)
 
 
 def _table_for(
