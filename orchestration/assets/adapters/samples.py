@@ -3,10 +3,9 @@
 from collections.abc import Iterator
 from typing import Literal
 
-import numpy as np
-
 from orchestration.engine.build import Build
 from python_models.series.distributions.sample import Sample
+from python_models.series.distributions.tallies import tallied_samples
 
 _DAYS_PER_READ = 4_000_000  # bounds memory where daily shear leaves no two speeds equal
 
@@ -36,11 +35,4 @@ def station_samples(
             """,
             [height_m, first_id, last_id],
         )
-        for station in tallies.partition_by("station_id"):
-            heights_m, speeds_ms, days = (station[name].to_numpy() for name in station.columns[1:])
-            samples = {}
-            for height in np.unique(heights_m).tolist():
-                is_windy = (heights_m == height) & (speeds_ms > 0)
-                calms = days[(heights_m == height) & ~is_windy].sum()
-                samples[height] = Sample(speeds_ms[is_windy], days[is_windy], int(calms))
-            yield station["station_id"][0], samples
+        yield from tallied_samples(tallies)
