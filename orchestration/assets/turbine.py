@@ -2,7 +2,6 @@
 
 from orchestration.engine.build import Build
 from orchestration.engine.step import LeftOut, step
-from python_models.wording import first_few
 
 
 @step(
@@ -14,33 +13,17 @@ def turbine(build: Build) -> None:
     if section is None:
         raise LeftOut("Add [turbine] with a name and hub_height_m for yield and payback.")
 
-    import numpy as np
-    import polars as pl
-
     from orchestration.assets.adapters.turbines import yield_model_for
-    from python_models.energy.power_curve import Turbine
+    from python_models.energy.turbine_tables import power_curve_table, turbine_table
 
     factor = build.read("select coalesce(factor, 1) from power_correction").item()
     model, warnings = yield_model_for(section, factor)
     for warning in warnings:
         build.warn(warning)
-    machine = model.turbine
-    row = {
-        "name": machine.name,
-        "rated_power_kw": machine.rated_power_kw,
-        "daily_mean_factor": factor,
-        "definition": model.to_json(),
-    }
-    row |= section.model_dump(include={"hub_height_m", "density_correction", "losses_pct"})
-    row |= section.model_dump(include={"cost", "price_per_kwh", "upkeep_per_year"})
-    for fact in ("origin", "rotor_diameter_m", "cut_in_ms", "cut_out_ms"):
-        row[fact] = getattr(machine, fact) if isinstance(machine, Turbine) else None
-    build.write("turbine", pl.DataFrame([row]))
-    speeds_ms = powers_kw = np.empty(0)
-    if isinstance(machine, Turbine):
-        speeds_ms = np.arange(round(10 * machine.cut_out_ms) + 11) / 10
-        powers_kw = machine.power_kw(speeds_ms)
-    build.write("power_curve", pl.DataFrame({"speed_ms": speeds_ms, "power_kw": powers_kw}))
+    # As the study gives them: the model has costs only if it has both a cost and a price.
+    costs = section.model_dump(include={"cost", "price_per_kwh", "upkeep_per_year"})
+    build.write("turbine", turbine_table(model).with_columns(**costs))
+    build.write("power_curve", power_curve_table(model))
 
 
 @step(group="energy", needs=["turbine"], uses=["hub_wind", "int_hub_means", "stations"])
@@ -48,7 +31,8 @@ def station_yield(build: Build) -> None:
     """Yield, capacity factor and payback per station, from its series and three distributions."""
     from orchestration.assets.adapters.air import atmosphere_for
     from python_models.energy.annual_yield import YieldModel
-    from python_models.energy.station_yield import HubWind, station_yields
+    from python_models.energy.cautions import station_cautions
+    from python_models.energy.station_yield import hub_winds, station_yields
 
     model = YieldModel.from_json(build.read("select definition from turbine").item())
     rows = build.read("""
@@ -60,28 +44,8 @@ def station_yield(build: Build) -> None:
         select station_id, coalesce(elevation_m, 0) as elevation_m, mean_ms, days_ms
         from winds join stations using (station_id) order by station_id
     """)
-    atmosphere = atmosphere_for(build.study.air)
-    winds = []
-    for at, (station_id, elevation_m, mean_ms) in enumerate(rows.drop("days_ms").rows()):
-        days_ms = rows["days_ms"][at].to_numpy() if mean_ms is None else None
-        density = float(atmosphere.density(elevation_m + model.hub_height_m))
-        mean_ms = mean_ms if days_ms is None else days_ms.mean()
-        winds.append(HubWind(station_id, mean_ms, density, days_ms))
+    winds = hub_winds(rows, model.hub_height_m, atmosphere_for(build.study.air))
     yields = station_yields(model, winds)
     build.write("station_yield", yields)
-
-    if outside := yields.filter(status="out_of_range")["station_id"].to_list():
-        build.warn(
-            f"{len(outside)} station(s) have no yield, since their mean speed is outside the "
-            f"range of turbine.polynomial ({first_few(outside, 3)})."
-        )
-    if (yields["payback_years"] < 1).any():
-        build.warn(
-            "The turbine would pay back within a year. Check that turbine.cost is for the whole "
-            "turbine, and that price_per_kwh is in the same currency, per kWh and not in cents."
-        )
-    if model.daily_mean_factor == 1 and "series" in yields["method"]:
-        build.warn(
-            "Yields come from daily means, which at most sites understate them, often by 10 to "
-            "30%. `daily_mean_correction` under [power] allows for that."
-        )
+    for caution in station_cautions(model, yields):
+        build.warn(caution)

@@ -9,6 +9,7 @@ import polars as pl
 from python_models.arrays import FloatArray
 from python_models.energy.annual_yield import YieldModel
 from python_models.energy.polynomial import EnergyPolynomial
+from python_models.physics.air_density import Atmosphere
 from python_models.physics.weibull import scale_from_mean, shape_from_moments
 from python_models.series.distributions.wakeby import fit_wakeby
 
@@ -21,6 +22,20 @@ class HubWind:
     mean_ms: float
     air_density_kg_m3: float
     days_ms: FloatArray | None = None
+
+
+def hub_winds(
+    stations: pl.DataFrame, hub_height_m: int, atmosphere: Atmosphere
+) -> Iterator[HubWind]:
+    """`stations` has `station_id`, `elevation_m`, and either `mean_ms` or the list `days_ms`."""
+    facts = stations.select("station_id", "elevation_m", "mean_ms")
+    for row, (station_id, elevation_m, mean_ms) in enumerate(facts.rows()):
+        density = float(atmosphere.density(elevation_m + hub_height_m))
+        if mean_ms is None:
+            days_ms = stations["days_ms"][row].to_numpy()
+            yield HubWind(station_id, days_ms.mean(), density, days_ms)
+        else:
+            yield HubWind(station_id, mean_ms, density)
 
 
 def station_yields(model: YieldModel, stations: Iterable[HubWind]) -> pl.DataFrame:
