@@ -1,0 +1,69 @@
+"""The stations that the quantile model learns from, and the tables that say how it does."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+import polars as pl
+
+from python_models.arrays import FloatArray
+from python_models.energy.quantile_model import Importance, QuantileModel, left_out_targets
+from python_models.energy.quantile_targets import TARGETS, rebuild, station_targets
+from python_models.ground.station_places import StationPlaces
+from python_models.places import Places
+from python_models.series.distributions.sample import Sample
+from python_models.wind.network import VIEWS
+
+
+@dataclass(frozen=True)
+class TrainingStations:
+    """The stations whose record has a Wakeby fit. `targets` has a column for each."""
+
+    station_ids: list[str]
+    site: Places
+    cell: Places
+    targets: FloatArray
+
+    @classmethod
+    def among(
+        cls,
+        places: StationPlaces,
+        records: Iterable[tuple[str, Mapping[int, Sample]]],
+        height_m: int,
+    ) -> Self:
+        known = {station_id: station_targets(samples[height_m]) for station_id, samples in records}
+        usable = {
+            row: targets
+            for row, station_id in enumerate(places.station_ids)
+            if (targets := known.get(station_id)) is not None
+        }
+        rows = np.array(list(usable), dtype=int)
+        return cls(
+            [places.station_ids[row] for row in rows],
+            places.site.take(rows),
+            places.cell.take(rows),
+            np.column_stack(list(usable.values())) if usable else np.empty((len(TARGETS), 0)),
+        )
+
+    def __len__(self) -> int:
+        return len(self.station_ids)
+
+    def fit(self) -> QuantileModel:
+        return QuantileModel.fit(self.site, self._mapped_predictors, self.targets)
+
+    def importance_table(self, model: QuantileModel) -> pl.DataFrame:
+        return pl.DataFrame(list(model.importances(self.site)), Importance._fields, orient="row")
+
+    def left_out_table(self) -> pl.DataFrame:
+        """Each station's Wakeby parameters in each view, from a model fitted without it."""
+        views = [self.site, self.cell]
+        predicted = left_out_targets(self.site, self._mapped_predictors, self.targets, views)
+        return pl.concat(
+            pl.DataFrame({"terrain": view, "station_id": self.station_ids, **vars(field)})
+            for view, field in zip(VIEWS, map(rebuild, predicted), strict=True)
+        ).drop_nans()
+
+    @property
+    def _mapped_predictors(self) -> list[str]:
+        return sorted(self.cell.predictors)
