@@ -4,7 +4,7 @@ with reported as not materialized (
         case
             when speed_ms is null then 'missing'
             when is_failed then 'failed by provider'
-            when speed_ms not between 0 and {{ var('max_speed_ms') }} then 'out of range'
+            when not {{ is_valid_speed(var('max_speed_ms')) }} then 'out of range'
         end as invalid_reason
     from {{ ref('stg_daily') }}
 ),
@@ -18,8 +18,9 @@ averaged as (
         max(gust_ms) as gust_ms,
         {{ mean_direction('if(is_complete, speed_ms * stands_for_s, null)') }} as direction_deg,
         case
-            when sum(stands_for_s) filter (is_complete) >= 864 * {{ var('min_day_coverage_pct') }}
-                then null
+            when {{ is_complete_day(
+                'if(is_complete, stands_for_s, 0)', var('min_day_coverage_pct')
+            ) }} then null
             when bool_or(has_impossible_speed) then 'out of range'
             else 'too few hours'
         end as invalid_reason,

@@ -6,7 +6,7 @@ with days as (
         weighted_avg(pow(speed_ms, 3), stands_for_s) as mean_cube
     from {{ ref('hourly_wind') }}
     group by station_id, sensor_height_m, local_time::date
-    having sum(stands_for_s) >= 864 * {{ var('min_day_coverage_pct') }}
+    having {{ is_complete_day('stands_for_s', var('min_day_coverage_pct')) }}
 )
 
 select

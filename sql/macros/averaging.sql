@@ -1,0 +1,38 @@
+{# The rules by which records become hours and days: the stations', and a mast's in `site`. #}
+
+{# Whether a record's speed is there, not failed by its provider, and possible. Never null. #}
+{% macro is_valid_speed(max_speed_ms) -%}
+    coalesce(not is_failed and speed_ms between 0 and {{ max_speed_ms }}, false)
+{%- endmacro %}
+
+{# A row per station, sensor height and hour of the local clock, from its valid records. #}
+{% macro hourly_means(records, max_speed_ms, min_hour_coverage_pct) -%}
+    select
+        station_id,
+        hour_utc as time_utc,
+        date_trunc('hour', min(local_time)) as local_time,
+        sensor_height_m,
+        -- A report every third or sixth hour stands for all the hours between.
+        greatest(3600, max(interval_s)) as stands_for_s,
+        weighted_avg(if(is_valid, speed_ms, null), interval_s) as speed_ms,
+        max(gust_ms) filter (is_valid) as gust_ms,
+        {{ mean_direction('if(is_valid and speed_ms > 0, speed_ms * interval_s, null)') }}
+            as direction_deg,
+        coalesce(sum(interval_s) filter (is_valid) >= 36 * {{ min_hour_coverage_pct }}, false)
+            as is_complete,
+        bool_or(speed_ms is not null and not is_failed and not is_valid) as has_impossible_speed,
+        max(file_id) as file_id
+    from (
+        select
+            *,
+            {{ is_valid_speed(max_speed_ms) }} as is_valid,
+            time_utc - (local_time - date_trunc('hour', local_time)) as hour_utc
+        from {{ records }}
+    )
+    group by station_id, hour_utc, sensor_height_m
+{%- endmacro %}
+
+{# Over the hours of a day: whether they cover enough of it for a daily mean. #}
+{% macro is_complete_day(covered_s, min_day_coverage_pct) -%}
+    sum({{ covered_s }}) >= 864 * {{ min_day_coverage_pct }}
+{%- endmacro %}
