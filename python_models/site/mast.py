@@ -1,6 +1,7 @@
 """A mast's hourly and daily means, and how close a site's series comes to them."""
 
 from dataclasses import dataclass
+from typing import Protocol
 
 import polars as pl
 
@@ -10,13 +11,17 @@ from python_models.sources.records import Records
 _SPEED = pl.col("speed_ms")
 
 
-@dataclass(frozen=True)
-class Completeness:
-    """The study's rules for valid values, hours and days."""
+class Averaging(Protocol):
+    """The study's rules for valid speeds, hours and days, as the warehouse applies them."""
 
-    max_speed_ms: float
-    min_hour_coverage_pct: float
-    min_day_coverage_pct: float
+    def valid(self, records: pl.DataFrame) -> pl.DataFrame:
+        """The daily or sub-daily records whose speed counts."""
+
+    def hours(self, records: pl.DataFrame) -> pl.DataFrame:
+        """The complete hours: `sensor_height_m`, `date`, `time`, `speed_ms` and `stands_for_s`."""
+
+    def days(self, hours: pl.DataFrame) -> pl.DataFrame:
+        """The complete days: `sensor_height_m`, `time`, and the mean of each column in m/s."""
 
 
 @dataclass(frozen=True)
@@ -34,33 +39,22 @@ class Mast:
         return sorted({*self.hours["sensor_height_m"], *self.days["sensor_height_m"]})
 
 
-def mast_means(records: Records, name: str, height_m: float, rules: Completeness) -> Mast:
+def mast_means(records: Records, name: str, height_m: float, averaging: Averaging) -> Mast:
     """Average a file's records as the warehouse does. `height_m` serves where it gives none."""
     ids = sorted({*records.daily["station_id"], *records.subdaily["station_id"]})
     if len(ids) != 1:
         raise InputError(f"{name} holds the series of {len(ids)} stations. Give one mast's file.")
-    is_valid = ~pl.col("is_failed").fill_null(False) & _SPEED.is_between(0, rules.max_speed_ms)
-    daily = _with_heights(records.daily.filter(is_valid), records.sensors)
-    subdaily = records.subdaily.filter(is_valid).with_columns(date=pl.col("local_time").dt.date())
+    daily = _with_heights(averaging.valid(records.daily), records.sensors)
+    subdaily = averaging.valid(records.subdaily).with_columns(date=pl.col("local_time").dt.date())
     subdaily = _with_heights(subdaily, records.sensors)
     if daily.is_empty() and subdaily.is_empty():
         raise InputError(f"{name} holds no valid wind speed. Check the file and its unit.")
     is_assumed = any(rows["sensor_height_m"].has_nulls() for rows in (daily, subdaily))
     assumed = pl.col("sensor_height_m").fill_null(height_m)
 
-    past_the_hour = pl.col("local_time") - pl.col("local_time").dt.truncate("1h")
-    weight = pl.col("interval_s")
-    hours = (
-        subdaily.group_by(assumed, "date", time=pl.col("time_utc") - past_the_hour)
-        .agg(
-            speed_ms=(_SPEED * weight).sum() / weight.sum(),
-            covered_s=weight.sum(),
-            stands_for_s=weight.max().clip(3600),
-        )
-        .filter(pl.col("covered_s") >= 36 * rules.min_hour_coverage_pct)
-    )
+    hours = averaging.hours(subdaily.with_columns(assumed))
     reported = daily.select(assumed, time="date", speed_ms=_SPEED)
-    days = pl.concat([reported, daily_means(hours, rules, "speed_ms")])
+    days = pl.concat([reported, averaging.days(hours)])
     placed = records.positions.drop_nulls("latitude").sort("valid_from")
     return Mast(
         ids[0],
@@ -68,18 +62,6 @@ def mast_means(records: Records, name: str, height_m: float, rules: Completeness
         hours,
         days.unique(["sensor_height_m", "time"], keep="first"),
         is_assumed,
-    )
-
-
-def daily_means(hours: pl.DataFrame, rules: Completeness, *columns: str) -> pl.DataFrame:
-    """Means of the columns over the days that have enough hours."""
-    weight = pl.col("stands_for_s")
-    return (
-        hours.filter(
-            weight.sum().over("sensor_height_m", "date") >= 864 * rules.min_day_coverage_pct
-        )
-        .group_by("sensor_height_m", time="date")
-        .agg((pl.col(columns) * weight).sum() / weight.sum())
     )
 
 

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from orchestration.cli.site.averaging import SqlAveraging
 from orchestration.cli.site.figures import assess, caveats, identity
 from orchestration.cli.site.files import write_series, write_tab
 from orchestration.cli.site.published import Published
@@ -36,7 +37,10 @@ def answer(atlas: Published, question: Question) -> dict[str, Any]:
     means_ms = [(s, record.get("mean_speed_ms")) for s, record in zip(inside, records, strict=True)]
     scores = None
     if question.mast_file:
-        checked = validate(atlas, inside[0], height_m, question.mast_file, question.mast_options)
+        averaging = SqlAveraging(atlas.settings["quality"])
+        checked = validate(
+            atlas, inside[0], height_m, question.mast_file, question.mast_options, averaging
+        )
         scores = checked.scores
         notes += checked.notes
     if question.tab_file:

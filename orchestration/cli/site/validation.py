@@ -12,7 +12,7 @@ from orchestration.cli.site.time_series import site_series
 from python_models.errors import InputError
 from python_models.ground.projection import distance_km
 from python_models.site.assessment import site_places, with_distance
-from python_models.site.mast import Completeness, Mast, daily_means, mast_means, paired, score
+from python_models.site.mast import Averaging, Mast, mast_means, paired, score
 from python_models.site.sites import Site
 from python_models.sources.options import ReadOptions
 from python_models.sources.reading import read_file
@@ -29,15 +29,16 @@ class Validation:
 
 
 def validate(
-    atlas: Published, site: Site, height_m: float, path: Path, options: ReadOptions
+    atlas: Published,
+    site: Site,
+    height_m: float,
+    path: Path,
+    options: ReadOptions,
+    averaging: Averaging,
 ) -> Validation:
     """Every method at each of the mast's heights. `height_m` serves if the file gives none."""
-    quality = atlas.settings["quality"]
-    rules = Completeness(
-        quality["max_speed_ms"], quality["min_hour_coverage_pct"], quality["min_day_coverage_pct"]
-    )
     records = read_file(path, options)
-    mast = mast_means(records, str(path), height_m, rules)
+    mast = mast_means(records, str(path), height_m, averaging)
     own_ids = _stations_that_are(mast, atlas, site)
     notes = [*records.warnings, *_mast_notes(mast, site, height_m, own_ids)]
     means_ms = _atlas_means_ms(atlas, site, mast.heights_m, own_ids)
@@ -54,7 +55,7 @@ def validate(
         for (step, method), rows in list(pairs.items()):
             # The daily series ends with the study's period; the hours go on.
             if step == "hourly" and not len(pairs.get(("daily", method), ())):
-                pairs["daily", method] = daily_means(rows, rules, "speed_ms", "predicted_ms")
+                pairs["daily", method] = averaging.days(rows)
         scores += [
             {"height_m": level_m, "step": step, "method": method, **score(rows)}
             for (step, method), rows in pairs.items()

@@ -3,12 +3,13 @@ from datetime import date, datetime, timedelta
 import polars as pl
 import pytest
 
+from orchestration.cli.site.averaging import SqlAveraging
 from python_models.errors import InputError
-from python_models.site.mast import Completeness, mast_means, paired, score
+from python_models.site.mast import mast_means, paired, score
 from python_models.sources.options import ReadOptions
 from python_models.sources.reading import read_file
 
-RULES = Completeness(max_speed_ms=75, min_hour_coverage_pct=50, min_day_coverage_pct=75)
+RULES = SqlAveraging({"max_speed_ms": 75, "min_hour_coverage_pct": 50, "min_day_coverage_pct": 75})
 
 
 def mast(tmp_path, lines, **options):

@@ -1,0 +1,51 @@
+"""The warehouse's own SQL for valid speeds, hours and days, run on a mast's records."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import duckdb
+import polars as pl
+
+from orchestration.warehouse.connection import identifier
+from orchestration.warehouse.templates import SqlTemplate
+
+_VALID = "select * from incoming where {{ is_valid_speed(var('max_speed_ms')) }}"
+_HOURS = """
+    with records as (select *, 0 as file_id from incoming)
+    select sensor_height_m, local_time::date as date, time_utc as time, speed_ms, stands_for_s
+    from ({{ hourly_means('records', var('max_speed_ms'), var('min_hour_coverage_pct')) }})
+    where is_complete
+    order by sensor_height_m, time
+"""
+_DAYS = """
+    select sensor_height_m, date as time, weighted_avg(columns('_ms$'), stands_for_s)
+    from incoming
+    group by sensor_height_m, date
+    having {{ is_complete_day('stands_for_s', var('min_day_coverage_pct')) }}
+    order by sensor_height_m, date
+"""
+
+
+@dataclass(frozen=True)
+class SqlAveraging:
+    """The `Averaging` of a study whose `[quality]` settings are `quality`."""
+
+    quality: Mapping[str, Any]
+
+    def valid(self, records: pl.DataFrame) -> pl.DataFrame:
+        return self._select(_VALID, records)
+
+    def hours(self, records: pl.DataFrame) -> pl.DataFrame:
+        return self._select(_HOURS, records)
+
+    def days(self, hours: pl.DataFrame) -> pl.DataFrame:
+        return self._select(_DAYS, hours)
+
+    def _select(self, template: str, incoming: pl.DataFrame) -> pl.DataFrame:
+        query = SqlTemplate(template, __name__).render(identifier, self.quality.__getitem__)
+        # One thread adds in one order, so the same file gives the same digits.
+        with duckdb.connect(config={"threads": 1}) as connection:
+            connection.execute("set enable_progress_bar = false")
+            connection.register("incoming", incoming.to_arrow())
+            return connection.sql(query).pl()
