@@ -17,6 +17,7 @@ from orchestration.cli.site.readings import read_readings, reporting_stations
 from orchestration.study.project import find_output, find_study_file
 from orchestration.warehouse.connection import open_published
 from orchestration.warehouse.history import require_latest
+from python_models.site.atlas import PublishedAtlas
 from python_models.site.mast import paired
 from python_models.site.series import lifted_series, scaled_series
 from python_models.site.sites import Site
@@ -24,7 +25,7 @@ from python_models.site.sites import Site
 HEIGHT_M = 10
 
 
-def left_out_errors(atlas: Published) -> pl.DataFrame:
+def left_out_errors(atlas: PublishedAtlas) -> pl.DataFrame:
     """A row per station and method that has an answer there."""
     site_ms = dict(
         atlas.read(
@@ -44,8 +45,8 @@ def left_out_errors(atlas: Published) -> pl.DataFrame:
         readings = read_readings(atlas, site, "daily", HEIGHT_M, without=[station_id])
         assert readings is not None
         measured = atlas.read(
-            "select date as time, speed_10m_ms as speed_ms from daily_wind where station_id = ?",
-            [station_id],
+            "select date as time, speed_10m_ms as speed_ms from daily_wind where station_id = $id",
+            {"id": station_id},
         )
         series = {method: lifted_series(readings, method, HEIGHT_M) for method in ("idw", "tin")}
         for name, means_ms in (("scaled, cell", cell_ms), ("scaled, surveyed", site_ms)):
@@ -86,9 +87,8 @@ def main() -> None:
     output = find_output(arguments.study, arguments.output)
     release = require_latest(output)
     with open_published(release.folder) as connection:
-        errors = left_out_errors(
-            Published(release, connection, find_study_file(arguments.study), output)
-        )
+        published = Published(release, connection, find_study_file(arguments.study), output)
+        errors = left_out_errors(published.atlas)
     print(summary(errors).write_csv(), end="")
 
 

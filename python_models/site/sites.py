@@ -72,7 +72,15 @@ def km_outside(grid: Grid, latitude: float, longitude: float) -> float:
     return float(np.nan_to_num(away_km, nan=np.inf).round(3))
 
 
-def outside_problem(grid: Grid, site: Site) -> str | None:
+def outside_problems(grid: Grid, sites: list[Site]) -> dict[Site, str]:
+    """A list may have some sites outside the region, which are reported; not all."""
+    problems = {site: text for site in sites if (text := _outside_problem(grid, site))}
+    if len(problems) == len(set(sites)):
+        raise InputError("no site is in the region. " * (len(sites) > 1) + problems[sites[0]])
+    return problems
+
+
+def _outside_problem(grid: Grid, site: Site) -> str | None:
     """Why the atlas cannot speak for a site, if it cannot."""
     away_km = km_outside(grid, site.latitude, site.longitude)
     if away_km <= TOLERANCE_KM:

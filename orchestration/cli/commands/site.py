@@ -83,6 +83,6 @@ def main(arguments: argparse.Namespace) -> int:
     output = find_output(arguments.study, arguments.output)
     release = require_latest(output)
     with open_published(release.folder) as connection:
-        atlas = Published(release, connection, find_study_file(arguments.study), output)
-        PRINTERS[arguments.format](answer(atlas, question))
+        published = Published(release, connection, find_study_file(arguments.study), output)
+        PRINTERS[arguments.format](answer(published, question))
     return 0

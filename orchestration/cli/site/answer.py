@@ -11,21 +11,22 @@ from orchestration.cli.site.turbine import choose_turbine, describe_turbine
 from orchestration.cli.site.validation import validate
 from python_models.errors import InputError
 from python_models.physics.power_density import CLASS_HEIGHT_M
-from python_models.site.sites import Site, outside_problem
+from python_models.site.sites import outside_problems
 
 _NO_MAPS = "this release has no wind maps, so it has no figures for a site"
 
 
-def answer(atlas: Published, question: Question) -> dict[str, Any]:
+def answer(published: Published, question: Question) -> dict[str, Any]:
     """Work out the figures and scores, and write the files that were asked for."""
-    manifest, grid, wind = atlas.release.manifest, atlas.grid, atlas.wind
-    height_m = _height_m(atlas, question)
-    problems = _outside(atlas, question.sites)
+    atlas = published.atlas
+    grid, wind = atlas.grid, atlas.wind
+    height_m = _height_m(published, question)
+    problems = outside_problems(grid, question.sites) if grid else {}
     inside = [site for site in question.sites if site not in problems]
 
     turbine = None
     if grid and wind:
-        turbine, notes = choose_turbine(atlas, wind, question, height_m)
+        turbine, notes = choose_turbine(published, wind, question, height_m)
         records = assess(atlas, grid, wind, turbine, inside, height_m)
         notes += caveats(atlas, wind, height_m)
     elif question.series_file or question.tab_file or question.mast_file:
@@ -37,7 +38,7 @@ def answer(atlas: Published, question: Question) -> dict[str, Any]:
     means_ms = [(s, record.get("mean_speed_ms")) for s, record in zip(inside, records, strict=True)]
     scores = None
     if question.mast_file:
-        averaging = SqlAveraging(atlas.settings["quality"])
+        averaging = SqlAveraging(published.settings["quality"])
         checked = validate(
             atlas, inside[0], height_m, question.mast_file, question.mast_options, averaging
         )
@@ -54,9 +55,9 @@ def answer(atlas: Published, question: Question) -> dict[str, Any]:
         by_site[site] |= {"warnings": [problem]}
     first, last = atlas.read("select start_date::text, end_date::text from study_period").row(0)
     return {
-        "atlas": manifest["name"],
-        "release": atlas.release.id,
-        "is_simulated": manifest["is_simulated"],
+        "atlas": atlas.name,
+        "release": published.release.id,
+        "is_simulated": atlas.is_simulated,
         "start_date": first,
         "end_date": last,
         "turbine": describe_turbine(turbine) if turbine else None,
@@ -66,21 +67,11 @@ def answer(atlas: Published, question: Question) -> dict[str, Any]:
     }
 
 
-def _height_m(atlas: Published, question: Question) -> float:
+def _height_m(published: Published, question: Question) -> float:
     if question.height_m is not None:
         return question.height_m
-    if turbine := atlas.settings["turbine"]:
+    if turbine := published.settings["turbine"]:
         return float(turbine["hub_height_m"])
     if question.turbine is not None:
         raise InputError("--turbine needs --height, the height of its hub.")
     return float(CLASS_HEIGHT_M)
-
-
-def _outside(atlas: Published, sites: list[Site]) -> dict[Site, str]:
-    """A list may have some sites outside the region, which are reported; not all."""
-    if atlas.grid is None:
-        return {}
-    problems = {site: text for site in sites if (text := outside_problem(atlas.grid, site))}
-    if len(problems) == len(set(sites)):
-        raise InputError("no site is in the region. " * (len(sites) > 1) + problems[sites[0]])
-    return problems

@@ -5,7 +5,6 @@ from typing import Any
 
 import polars as pl
 
-from orchestration.cli.site.published import Published
 from python_models.energy.yield_field import YieldField
 from python_models.ground.grid import Grid
 from python_models.places import ELEVATION
@@ -17,6 +16,7 @@ from python_models.site.assessment import (
     with_distance,
     yield_figures,
 )
+from python_models.site.atlas import PublishedAtlas
 from python_models.site.sites import Site, km_outside
 from python_models.wind.model import WindModel
 
@@ -24,7 +24,7 @@ _SPEED_MISMATCH = 0.1
 
 
 def assess(
-    atlas: Published,
+    atlas: PublishedAtlas,
     grid: Grid,
     wind: WindModel,
     turbine: YieldField | None,
@@ -62,7 +62,7 @@ def identity(site: Site, height_m: float) -> dict[str, Any]:
     }
 
 
-def caveats(atlas: Published, wind: WindModel, height_m: float) -> list[str]:
+def caveats(atlas: PublishedAtlas, wind: WindModel, height_m: float) -> list[str]:
     """What holds for every site of this atlas."""
     factor = atlas.read("select factor from power_correction").item()
     notes = []
@@ -99,7 +99,7 @@ def caveats(atlas: Published, wind: WindModel, height_m: float) -> list[str]:
     return [*notes, "An atlas is no substitute for a mast: measure before you invest."]
 
 
-def _included_stations(atlas: Published) -> pl.DataFrame:
+def _included_stations(atlas: PublishedAtlas) -> pl.DataFrame:
     return atlas.read(
         """
         select station_id, name, latitude, longitude, elevation_m,

@@ -7,11 +7,11 @@ from typing import TextIO
 
 import polars as pl
 
-from orchestration.cli.site.published import Published
 from orchestration.cli.site.question import Question
 from orchestration.cli.site.time_series import site_series
 from python_models.errors import InputError
 from python_models.outputs.export.text import spreadsheet_safe
+from python_models.site.atlas import PublishedAtlas
 from python_models.site.sites import Site
 from python_models.site.wasp_tab import wind_climate_tab
 
@@ -23,7 +23,7 @@ _SMOOTHER = "An interpolated series is smoother than a measured one, and so hold
 
 def write_series(
     path: Path,
-    atlas: Published,
+    atlas: PublishedAtlas,
     question: Question,
     height_m: float,
     means_ms: list[tuple[Site, float | None]],
@@ -51,7 +51,7 @@ def write_series(
                 direction_deg=pl.col("direction_deg").round(1) % 360,
                 station_count="station_count",
                 method=pl.lit(method),
-                is_simulated=pl.lit(atlas.release.manifest["is_simulated"]),
+                is_simulated=pl.lit(atlas.is_simulated),
             )
             text = spreadsheet_safe(rows).write_csv(
                 include_header=not count, datetime_format="%Y-%m-%dT%H:%M:%SZ"
@@ -67,7 +67,7 @@ def write_series(
 
 def write_tab(
     path: Path,
-    atlas: Published,
+    atlas: PublishedAtlas,
     question: Question,
     height_m: float,
     site: Site,
@@ -84,9 +84,8 @@ def write_tab(
             "source that has direction, best an hourly one."
         )
     days = series["time"].cast(pl.Date)
-    manifest = atlas.release.manifest
     title = (
-        f"{'SIMULATED. ' * manifest['is_simulated']}{manifest['name']}, {site.site_id}: {step} "
+        f"{'SIMULATED. ' * atlas.is_simulated}{atlas.name}, {site.site_id}: {step} "
         f"means interpolated ({method}), not measured, {days[0]} to {days[-1]}"
     )
     speed_ms, direction_deg = series["speed_ms"].to_numpy(), series["direction_deg"].to_numpy()

@@ -21,6 +21,7 @@ from orchestration.warehouse.manifest import Release
 from python_models.errors import InputError
 from python_models.ground.grid import Grid
 from python_models.ground.terrain.surface import Terrain
+from python_models.site.atlas import PublishedAtlas
 from python_models.wind.model import WindModel
 from python_models.wording import first_few
 
@@ -38,9 +39,20 @@ class Published:
     def settings(self) -> dict[str, Any]:
         return self.release.manifest["settings"]
 
-    @property
-    def is_from_other_code(self) -> bool:
-        return bool(self.release.manifest["code_version"] != installation_version())
+    @cached_property
+    def atlas(self) -> PublishedAtlas:
+        manifest, grid = self.release.manifest, self.definition("region_grid")
+        return PublishedAtlas(
+            name=manifest["name"],
+            is_simulated=manifest["is_simulated"],
+            is_from_other_code=self._is_from_other_code,
+            read=self.read,
+            grid=Grid.from_json(grid) if grid else None,
+            wind=self._wind_model(),
+            terrain=self._terrain,
+            neighbours=self.settings["interpolation"]["neighbours"],
+            height_exponent=float(self.settings["height"]["exponent"]),
+        )
 
     def read(self, query: str, parameters: Any = None) -> pl.DataFrame:
         return self.connection.sql(query, params=parameters).pl()
@@ -49,25 +61,23 @@ class Published:
         """The model stored in a one-row table; None if its stage was left out."""
         return self.read(f"select max(definition) from {table}").item()
 
-    @cached_property
-    def grid(self) -> Grid | None:
-        text = self.definition("region_grid")
-        return Grid.from_json(text) if text else None
+    @property
+    def _is_from_other_code(self) -> bool:
+        return bool(self.release.manifest["code_version"] != installation_version())
 
-    @cached_property
-    def wind(self) -> WindModel | None:
+    def _wind_model(self) -> WindModel | None:
         text = self.definition("wind_model")
         try:
             return WindModel.from_json(text) if text else None
         except (TypeError, KeyError, ValueError) as error:
-            if not self.is_from_other_code:
+            if not self._is_from_other_code:
                 raise
             raise InputError(
                 f"the wind model of release {self.release.id} was stored by another version of "
                 "windatlas. Run `windatlas run` to publish it again."
             ) from error
 
-    def terrain(self, grid: Grid) -> Terrain:
+    def _terrain(self, grid: Grid) -> Terrain:
         """The rasters are not part of a release, so they are checked against its manifest."""
         context = {"folder": self.study_file.parent, "output": self.output}
         section = ground.Terrain.model_validate(self.settings["terrain"], context=context)

@@ -6,8 +6,8 @@ import numpy as np
 import polars as pl
 from pyproj import Geod
 
-from orchestration.cli.site.published import Published
 from python_models.arrays import FloatArray
+from python_models.site.atlas import PublishedAtlas
 from python_models.site.series import Readings
 from python_models.site.sites import Site
 from python_models.site.weights import enclosing_triangle
@@ -82,7 +82,7 @@ _HOURLY = f"""
 _QUERIES = {"daily": _DAILY, "hourly": _HOURLY}
 
 
-def reporting_stations(atlas: Published, step: str) -> pl.DataFrame:
+def reporting_stations(atlas: PublishedAtlas, step: str) -> pl.DataFrame:
     """Days come from included stations. Hours also come from short campaigns, which never are."""
     return atlas.read(
         f"""
@@ -96,26 +96,26 @@ def reporting_stations(atlas: Published, step: str) -> pl.DataFrame:
 
 
 def read_readings(
-    atlas: Published, site: Site, step: str, height_m: float, without: Collection[str] = ()
+    atlas: PublishedAtlas, site: Site, step: str, height_m: float, without: Collection[str] = ()
 ) -> Readings | None:
     """The readings of the nearest stations; None if no station reports at this step."""
     stations = reporting_stations(atlas, step).filter(~pl.col("station_id").is_in(list(without)))
     if stations.is_empty():
         return None
     offsets_m = _offsets_m(atlas, stations, site)
-    neighbours = atlas.settings["interpolation"]["neighbours"]
+    neighbours = atlas.neighbours
     chosen = np.argsort(np.hypot(*offsets_m.T), kind="stable")[: max(MAX_STATIONS, neighbours)]
     if triangle := enclosing_triangle(offsets_m):
         chosen = np.union1d(chosen, triangle[0])
     parameters = {
         "stations": stations["station_id"].gather(chosen).to_list(),
         "height_m": float(height_m),
-        "exponent": float(atlas.settings["height"]["exponent"]),
+        "exponent": atlas.height_exponent,
     }
     return Readings.from_rows(atlas.read(_QUERIES[step], parameters), offsets_m[chosen], neighbours)
 
 
-def _offsets_m(atlas: Published, stations: pl.DataFrame, site: Site) -> FloatArray:
+def _offsets_m(atlas: PublishedAtlas, stations: pl.DataFrame, site: Site) -> FloatArray:
     """In the maps' CRS; or by distance and bearing, in a study without maps."""
     latitude, longitude = stations["latitude"].to_numpy(), stations["longitude"].to_numpy()
     if atlas.grid:

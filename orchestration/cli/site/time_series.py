@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
-from orchestration.cli.site.published import Published
 from orchestration.cli.site.readings import read_readings
 from python_models.errors import InputError
+from python_models.site.atlas import PublishedAtlas
 from python_models.site.series import lifted_series, scaled_series
 from python_models.site.sites import Site
 from python_models.site.weights import enclosing_triangle
@@ -32,7 +32,7 @@ class Candidates:
 
 
 def site_series(
-    atlas: Published,
+    atlas: PublishedAtlas,
     site: Site,
     step: str,
     height_m: float,

@@ -17,10 +17,10 @@ _CURVE_SUFFIXES = {".csv", ".tsv", ".txt", ".wtg", ".xml", ".xls", ".xlsx", ".pa
 
 
 def choose_turbine(
-    atlas: Published, wind: WindModel, question: Question, height_m: float
+    published: Published, wind: WindModel, question: Question, height_m: float
 ) -> tuple[YieldField | None, list[str]]:
     """The yield model, and warnings. The study's costs are never lent to another turbine."""
-    definition = atlas.definition("yield_model")
+    definition = published.definition("yield_model")
     mapped = YieldField.from_json(definition, wind) if definition else None
     if question.turbine is None:
         if not question.costs:
@@ -37,7 +37,7 @@ def choose_turbine(
     section = {"power_curve" if is_file else "name": question.turbine, **question.costs}
     if mapped:
         section["losses_pct"] = mapped.energy.losses_pct
-    factor = atlas.read("select coalesce(factor, 1) from power_correction").item()
+    factor = published.read("select coalesce(factor, 1) from power_correction").item()
     try:
         energy, warnings = yield_model_for(
             Turbine.model_validate(section | {"hub_height_m": round(height_m)}), factor

@@ -7,11 +7,11 @@ from typing import Any
 
 import polars as pl
 
-from orchestration.cli.site.published import Published
 from orchestration.cli.site.time_series import site_series
 from python_models.errors import InputError
 from python_models.ground.projection import distance_km
 from python_models.site.assessment import site_places, with_distance
+from python_models.site.atlas import PublishedAtlas
 from python_models.site.mast import Averaging, Mast, mast_means, paired, score
 from python_models.site.sites import Site
 from python_models.sources.options import ReadOptions
@@ -29,7 +29,7 @@ class Validation:
 
 
 def validate(
-    atlas: Published,
+    atlas: PublishedAtlas,
     site: Site,
     height_m: float,
     path: Path,
@@ -66,7 +66,7 @@ def validate(
     return Validation(scores, list(dict.fromkeys(note.partition(" Use --")[0] for note in notes)))
 
 
-def _stations_that_are(mast: Mast, atlas: Published, site: Site) -> list[str]:
+def _stations_that_are(mast: Mast, atlas: PublishedAtlas, site: Site) -> list[str]:
     """The study's stations that are this mast, nearest first."""
     stations = atlas.read("from stations where latitude is not null")
     is_same_id = pl.col("station_id") == mast.station_id
@@ -76,7 +76,7 @@ def _stations_that_are(mast: Mast, atlas: Published, site: Site) -> list[str]:
 
 
 def _atlas_means_ms(
-    atlas: Published, site: Site, heights_m: list[float], own_ids: list[str]
+    atlas: PublishedAtlas, site: Site, heights_m: list[float], own_ids: list[str]
 ) -> list[float | None]:
     """Where the mast is one of the atlas's stations, its left-out prediction."""
     wind, grid = atlas.wind, atlas.grid
@@ -110,7 +110,7 @@ def _mast_notes(mast: Mast, site: Site, height_m: float, own_ids: list[str]) -> 
     return notes
 
 
-def _no_overlap(atlas: Published, mast: Mast, path: Path, notes: list[str]) -> str:
+def _no_overlap(atlas: PublishedAtlas, mast: Mast, path: Path, notes: list[str]) -> str:
     first, last = atlas.read("select start_date, end_date from study_period").row(0)
     dates = pl.concat([mast.days["time"], mast.hours["date"]]).sort()
     span = f"runs from {dates[0]} to {dates[-1]}" if len(dates) else "has no complete hour or day"

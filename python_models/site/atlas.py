@@ -1,0 +1,38 @@
+"""What a site is assessed from."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Protocol
+
+import polars as pl
+
+from python_models.ground.grid import Grid
+from python_models.ground.terrain.surface import Terrain
+from python_models.wind.model import WindModel
+
+
+class Read(Protocol):
+    """Runs SQL with named parameters. The tables of a left-out stage are empty."""
+
+    def __call__(
+        self, query: str, parameters: Mapping[str, object] | None = None
+    ) -> pl.DataFrame: ...
+
+
+@dataclass(frozen=True)
+class PublishedAtlas:
+    """One release of an atlas. `grid` and `wind` are None if their stage was left out.
+
+    `terrain` opens the rasters, which a series alone does not need. `neighbours` and
+    `height_exponent` are the settings that the release was made with.
+    """
+
+    name: str
+    is_simulated: bool
+    is_from_other_code: bool
+    read: Read
+    grid: Grid | None
+    wind: WindModel | None
+    terrain: Callable[[Grid], Terrain]
+    neighbours: int
+    height_exponent: float
