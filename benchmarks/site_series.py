@@ -14,11 +14,13 @@ import polars as pl
 from orchestration.cli.arguments import add_study_arguments
 from orchestration.cli.site.published import Published
 from orchestration.cli.site.readings import read_readings, reporting_stations
+from orchestration.releases.store import require_latest
 from orchestration.study.project import find_output, find_study_file
 from orchestration.warehouse.connection import open_published
 from orchestration.warehouse.history import require_latest
 from python_models.site.atlas import PublishedAtlas
 from python_models.site.mast import paired
+from python_models.site.readings import read_readings, reporting_stations
 from python_models.site.series import lifted_series, scaled_series
 from python_models.site.sites import Site
 

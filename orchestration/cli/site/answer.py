@@ -3,15 +3,15 @@
 from typing import Any
 
 from orchestration.cli.site.averaging import SqlAveraging
-from orchestration.cli.site.figures import assess, caveats, identity
 from orchestration.cli.site.files import write_series, write_tab
 from orchestration.cli.site.published import Published
 from orchestration.cli.site.question import Question
 from orchestration.cli.site.turbine import choose_turbine, describe_turbine
-from orchestration.cli.site.validation import validate
 from python_models.errors import InputError
 from python_models.physics.power_density import CLASS_HEIGHT_M
+from python_models.site.figures import assess, caveats, identity
 from python_models.site.sites import outside_problems
+from python_models.site.validation import validate
 
 _NO_MAPS = "this release has no wind maps, so it has no figures for a site"
 

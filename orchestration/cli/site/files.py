@@ -8,11 +8,11 @@ from typing import TextIO
 import polars as pl
 
 from orchestration.cli.site.question import Question
-from orchestration.cli.site.time_series import site_series
 from python_models.errors import InputError
 from python_models.outputs.export.text import spreadsheet_safe
 from python_models.site.atlas import PublishedAtlas
 from python_models.site.sites import Site
+from python_models.site.time_series import site_series
 from python_models.site.wasp_tab import wind_climate_tab
 
 _TIME_COLUMN = {"daily": "date", "hourly": "time_utc"}

@@ -7,13 +7,13 @@ from typing import Any
 
 import polars as pl
 
-from orchestration.cli.site.time_series import site_series
 from python_models.errors import InputError
 from python_models.ground.projection import distance_km
 from python_models.site.assessment import site_places, with_distance
 from python_models.site.atlas import PublishedAtlas
 from python_models.site.mast import Averaging, Mast, mast_means, paired, score
 from python_models.site.sites import Site
+from python_models.site.time_series import site_series
 from python_models.sources.options import ReadOptions
 from python_models.sources.reading import read_file
 

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
-from orchestration.cli.site.readings import read_readings
 from python_models.errors import InputError
 from python_models.site.atlas import PublishedAtlas
+from python_models.site.readings import read_readings
 from python_models.site.series import lifted_series, scaled_series
 from python_models.site.sites import Site
 from python_models.site.weights import enclosing_triangle
