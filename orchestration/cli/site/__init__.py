@@ -1,1 +1,1 @@
-"""What `windatlas site` reads from a release, and how it shows the answer."""
+"""`windatlas site`: the question, the release that answers it, and showing the answer."""

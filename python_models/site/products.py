@@ -1,0 +1,101 @@
+"""A site's series in the forms that other programs take, with what their reader must know."""
+
+from dataclasses import dataclass
+
+import polars as pl
+
+from python_models.errors import InputError
+from python_models.site.atlas import PublishedAtlas
+from python_models.site.sites import Site
+from python_models.site.time_series import site_series
+from python_models.site.wasp_tab import wind_climate_tab
+
+STEP_NOUNS = {"daily": "days", "hourly": "hours"}
+SMOOTHER_NOTE = "An interpolated series is smoother than a measured one, and so holds less power."
+_TIME_COLUMN = {"daily": "date", "hourly": "time_utc"}
+_DAYS_FOR_ALL_SEASONS = 330
+
+
+@dataclass(frozen=True)
+class SeriesTable:
+    rows: pl.DataFrame
+    method: str
+    notes: list[str]
+
+
+@dataclass(frozen=True)
+class ClimateTab:
+    """The text of a `.tab` file, made from `count` speeds at `step`."""
+
+    text: str
+    step: str
+    count: int
+    notes: list[str]
+
+
+def series_table(
+    atlas: PublishedAtlas,
+    site: Site,
+    height_m: float,
+    mean_ms: float | None,
+    step: str,
+    wanted_method: str | None,
+) -> SeriesTable:
+    """By the wanted method, or else the best there is. `mean_ms` is the atlas's for the site."""
+    candidates = site_series(atlas, site, step, height_m, mean_ms)
+    method, series = candidates.pick(wanted_method)
+    notes = []
+    if wanted_method is None and method != "scaled":
+        notes.append(candidates.reasons["scaled"].replace("Use --method idw", "IDW is used"))
+    if gaps := series["speed_ms"].null_count():
+        why = "it lies outside the hull of the stations that report"
+        why = why if method == "tin" else "no station with a long-term mean reports"
+        notes.append(f"{site.site_id} has no speed on {gaps:,} {STEP_NOUNS[step]}, when {why}.")
+    rows = series.select(
+        pl.lit(site.site_id).alias("site_id"),
+        pl.col("time").alias(_TIME_COLUMN[step]),
+        sensor_height_m=pl.lit(height_m),
+        speed_ms=pl.col("speed_ms").round(6),
+        direction_deg=pl.col("direction_deg").round(1) % 360,
+        station_count="station_count",
+        method=pl.lit(method),
+        is_simulated=pl.lit(atlas.is_simulated),
+    )
+    return SeriesTable(rows, method, notes)
+
+
+def climate_tab(
+    atlas: PublishedAtlas,
+    site: Site,
+    height_m: float,
+    mean_ms: float | None,
+    wanted_step: str | None,
+    wanted_method: str | None,
+) -> ClimateTab:
+    """Unless a step is wanted, from hours if they have direction, else from days."""
+    has_hours = atlas.read("select count(direction_deg) > 0 from hourly_wind").item()
+    step = wanted_step or ("hourly" if has_hours else "daily")
+    method, series = site_series(atlas, site, step, height_m, mean_ms).pick(wanted_method)
+    series = series.drop_nulls("speed_ms")
+    if not series["direction_deg"].count():
+        raise InputError(
+            f"A .tab file needs wind direction, and the stations' {step} records have none. Add a "
+            "source that has direction, best an hourly one."
+        )
+    days = series["time"].cast(pl.Date)
+    title = (
+        f"{'SIMULATED. ' * atlas.is_simulated}{atlas.name}, {site.site_id}: {step} "
+        f"means interpolated ({method}), not measured, {days[0]} to {days[-1]}"
+    )
+    speed_ms, direction_deg = series["speed_ms"].to_numpy(), series["direction_deg"].to_numpy()
+    text = wind_climate_tab(title, site.latitude, site.longitude, height_m, speed_ms, direction_deg)
+    notes = []
+    if step == "daily":
+        notes.append(
+            "The .tab file holds daily means; WAsP expects hours, and will find less power."
+        )
+    if days.n_unique() < _DAYS_FOR_ALL_SEASONS:
+        notes.append(f"The .tab file rests on {days.n_unique()} days, too few for a climate.")
+    if (known := series["direction_deg"].count() / series.height) < 0.8:
+        notes.append(f"Only {known:.0%} of the .tab file's {STEP_NOUNS[step]} have a direction.")
+    return ClimateTab(text, step, series.height, notes)
