@@ -38,6 +38,12 @@ def test_a_stored_output_opens_and_updates(tmp_path, version):
     (assessed,) = json.loads(site.succeeded().out)["sites"]
     assert np.abs(cell_speeds - assessed["mean_speed_ms"]).min() < 1e-3
 
+    hours = [f"2020-03-01 {hour:02}:00,{hour % 2 + 4}" for hour in range(24)]
+    mast = atlas.write("mast.csv", "\n".join(["time,speed", *hours]))
+    words = ["--lat", "50.2", "--lon", "8.3", "--validate", mast, "--format", "json"]
+    scores = json.loads(atlas.command("site", *words).succeeded().out)["validation"]
+    assert {(score["n"], score["mast_mean_ms"]) for score in scores} == {(1, 4.5)}
+
     # The archive has no source file: its year lives on only in the stored output.
     atlas.write_wind("2021", simulated_year(2021, STATIONS))
     days = atlas.built_rows("daily_wind", "select year(date), count(*) from daily_wind group by 1")
