@@ -44,8 +44,7 @@ class SqlAveraging:
 
     def _select(self, template: str, incoming: pl.DataFrame) -> pl.DataFrame:
         query = SqlTemplate(template, __name__).render(identifier, self.quality.__getitem__)
-        # One thread adds in one order, so the same file gives the same digits.
-        with duckdb.connect(config={"threads": 1}) as connection:
+        with duckdb.connect() as connection:
             connection.execute("set enable_progress_bar = false")
             connection.register("incoming", incoming.to_arrow())
             return connection.sql(query).pl()
