@@ -20,7 +20,7 @@ def turbine(build: Build) -> None:
     model, warnings = yield_model_for(section, factor)
     for warning in warnings:
         build.warn(warning)
-    # As the study gives them: the model has costs only if it has both a cost and a price.
+    # From the study: its upkeep of 0 is published even where the model has no costs.
     costs = section.model_dump(include={"cost", "price_per_kwh", "upkeep_per_year"})
     build.write("turbine", turbine_table(model).with_columns(**costs))
     build.write("power_curve", power_curve_table(model))
