@@ -13,9 +13,7 @@ import polars as pl
 
 from orchestration.cli.arguments import add_study_arguments
 from orchestration.cli.site.published import Published
-from orchestration.cli.site.readings import read_readings, reporting_stations
-from orchestration.releases.store import require_latest
-from orchestration.study.project import find_output, find_study_file
+from orchestration.study.paths import find_output, find_study_file
 from orchestration.warehouse.connection import open_published
 from orchestration.warehouse.history import require_latest
 from python_models.site.atlas import PublishedAtlas

@@ -29,7 +29,8 @@ stations = "stations.csv"
 
 Paths are relative to the study file; one that starts with `{downloads}/` is in the output's
 download folder. An unknown key is an error that suggests the nearest known one. A stage whose
-inputs the study lacks is left out, and the run says what would enable it.
+inputs the study lacks is left out, and the run says what would enable it. The
+[glossary](glossary.md) explains the terms.
 """
 
 _TABLES = """\
@@ -38,7 +39,8 @@ _TABLES = """\
 `latest/warehouse.duckdb` holds these in its default schema, and opens in DuckDB 1.1 or later.
 Each description is also a `COMMENT` there. The tables of a stage that was left out exist, empty.
 The schemas `raw`, `staging`, `intermediate` and `meta`, and the content of `definition` columns,
-are internal and may change. See [worked queries](queries.md).
+are internal and may change. See also the [worked queries](queries.md) and the
+[glossary](glossary.md).
 """
 
 

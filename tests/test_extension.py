@@ -150,11 +150,6 @@ def extended(tmp_path_factory, acme):
         after="METHOD_MODULES = {\n",
         line='    "windiest": "flat",',
     )
-    add_line(
-        copy / "windatlas_sql/marts/statistics.yml",
-        after="\nmodels:\n",
-        line="  - {name: day_counts, description: One row per station.}",
-    )
 
     atlas = Atlas(tmp_path_factory.mktemp("study"))
     atlas.write("windatlas.toml", STUDY % acme)

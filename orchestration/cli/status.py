@@ -8,7 +8,8 @@ import duckdb
 from orchestration.engine.inputs import Inputs
 from orchestration.engine.last_run import read_last_run
 from orchestration.study.output import Output
-from orchestration.study.project import find_output, open_project
+from orchestration.study.paths import find_output
+from orchestration.study.project import open_project
 from orchestration.warehouse.connection import open_published
 from orchestration.warehouse.history import all_releases, latest_release
 from orchestration.warehouse.manifest import Release

@@ -13,7 +13,8 @@ from orchestration.engine.options import RunOptions
 from orchestration.engine.progress import Progress
 from orchestration.engine.run import Run
 from orchestration.study.lock import take_turn
-from orchestration.study.project import Project, find_output, open_project
+from orchestration.study.paths import find_output
+from orchestration.study.project import Project, open_project
 
 _UNATTENDED_TAGS = {"dagster/schedule_name", "dagster/sensor_name"}
 

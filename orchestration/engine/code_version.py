@@ -51,6 +51,10 @@ def _parts_of(module: str) -> tuple[frozenset[Path], frozenset[str]]:
     # Templates, and modules that are discovered rather than imported, lie beside their user.
     if "pkgutil" in imported or ("importlib.resources" in imported and "windatlas_" not in text):
         parts.update(_files_under(source.parent))
+    if "pkgutil" in imported:
+        package = module if source.name == "__init__.py" else module.rpartition(".")[0]
+        beside = (path.relative_to(source.parent) for path in source.parent.rglob("*.py"))
+        imported.update(".".join([package, *path.with_suffix("").parts]) for path in beside)
     return frozenset(parts), frozenset(n for n in imported if n.partition(".")[0] in PACKAGES)
 
 

@@ -67,7 +67,9 @@ class Station(_Options):
 class ReadOptions(_Options):
     """How to read one source's files."""
 
-    format: str | None = Field(None, description="The files' format. Default: told by content.")
+    format: str | None = Field(
+        None, description="The files' format. Default: recognised from their content."
+    )
     unit: str | None = Field(
         None,
         description="Unit of speed: m/s, knots, km/h or mph. Default: the header's, else m/s.",
@@ -83,7 +85,8 @@ class ReadOptions(_Options):
     )
     time_stamp: Literal["start", "end"] | None = Field(
         None,
-        description="The end of its interval that a time marks. Default: the format's, else start.",
+        description="Whether a time marks the `start` or the `end` of its interval. Default: "
+        "the format's own rule, else `start`.",
     )
     date_order: Literal["dmy", "mdy", "ymd"] | None = Field(
         None, description="Order of day, month and year, where the dates leave it open."

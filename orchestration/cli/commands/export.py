@@ -28,7 +28,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def main(arguments: argparse.Namespace) -> int:
-    from orchestration.study.project import find_output
+    from orchestration.study.paths import find_output
     from orchestration.warehouse.connection import open_published
     from orchestration.warehouse.history import require_latest
     from python_models.outputs.export.destination import Destination

@@ -37,7 +37,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def main(arguments: argparse.Namespace) -> int:
-    from orchestration.study.project import STUDY_FILE
+    from orchestration.study.paths import STUDY_FILE
 
     chosen = list(dict.fromkeys(arguments.provider))
     if chosen and arguments.bbox is None:

@@ -17,7 +17,7 @@ def main(arguments: argparse.Namespace) -> int:
     import duckdb
 
     from orchestration.cli.printing import PRINTERS
-    from orchestration.study.project import find_output
+    from orchestration.study.paths import find_output
     from orchestration.warehouse.connection import open_published
     from orchestration.warehouse.history import require_latest
     from python_models.errors import InputError

@@ -75,7 +75,7 @@ def main(arguments: argparse.Namespace) -> int:
     from orchestration.cli.site.printing import PRINTERS
     from orchestration.cli.site.published import Published
     from orchestration.cli.site.question import read_question
-    from orchestration.study.project import find_output, find_study_file
+    from orchestration.study.paths import find_output, find_study_file
     from orchestration.warehouse.connection import open_published
     from orchestration.warehouse.history import require_latest
 

@@ -16,17 +16,20 @@ class Interpolation(Section):
     )
     exposure: Literal["none", "meso", "macro"] | None = Field(
         None,
-        description="Roughness correction of the maps. Default: `auto` chooses, and a named "
-        "method has none.",
+        description="Correction for the roughness around stations: `none`, `meso` or `macro`. "
+        "Default: `auto` chooses, and any other method uses `none`.",
     )
     covariance: Literal["spherical", "exponential", "gaussian", "matern"] = Field(
         "exponential", description="Covariance model of kriging, always with a nugget."
     )
     covariance_fit: Literal["reml", "variogram"] = Field(
-        "reml", description="Fit it by restricted likelihood, or through the empirical variogram."
+        "reml",
+        description="How the covariance is fitted: `reml` (restricted likelihood) or `variogram`.",
     )
     engine: Literal["builtin", "pykrige"] = Field(
-        "builtin", description="What solves ordinary and universal kriging."
+        "builtin",
+        description="The code that computes ordinary and universal kriging: `builtin` or "
+        "`pykrige`.",
     )
     neighbours: int = Field(15, ge=1, le=200, description="Stations that IDW and `lpi` look at.")
     blending_height_m: float = Field(

@@ -17,7 +17,10 @@ class Schedule(Section):
     time_zone: str = Field("UTC", description="The clock that `cron` runs by.")
     watch_files: bool = Field(True, description="Update when an input file or the study changes.")
     settle_seconds: int = Field(
-        30, ge=1, le=3600, description="A file counts as copied once it is this long unchanged."
+        30,
+        ge=1,
+        le=3600,
+        description="An update waits until a changed file has stayed the same for this long.",
     )
 
     @field_validator("cron")
@@ -48,5 +51,9 @@ class Releases(Section):
         "the release until the change is accepted.",
     )
     max_station_loss_pct: float = Field(
-        30, ge=0, le=100, description="So does losing a larger share of the included stations."
+        30,
+        ge=0,
+        le=100,
+        description="Losing a larger share of the included stations stops the release until you"
+        " run with `--accept-changes`.",
     )

@@ -55,13 +55,22 @@ class Quality(Section):
     """Which days and stations count."""
 
     min_coverage_pct: float = Field(
-        85, ge=0, le=100, description="Share of the period's days that a station needs as valid."
+        85,
+        ge=0,
+        le=100,
+        description="A station is included if at least this share of the period's days is valid.",
     )
     min_day_coverage_pct: float = Field(
-        75, gt=0, le=100, description="Share of a day's hours that a mean of sub-daily data needs."
+        75,
+        gt=0,
+        le=100,
+        description="Share of a day's hours that must have data for its mean to count.",
     )
     min_hour_coverage_pct: float = Field(
-        50, gt=0, le=100, description="Share of an hour that a mean of shorter records needs."
+        50,
+        gt=0,
+        le=100,
+        description="Share of an hour that shorter records must cover for its mean to count.",
     )
     max_speed_ms: float = Field(75, gt=0, description="A faster mean is not valid.")
     stuck_days: int = Field(
@@ -73,11 +82,15 @@ class Quality(Section):
         description="A day this many times above or below what the neighbours imply, and 3 m/s "
         "away from it, is flagged `off_neighbours`.",
     )
-    drop: tuple[Flag, ...] = Field((), description="Flags whose days are dropped, not just marked.")
+    drop: tuple[Flag, ...] = Field(
+        (),
+        description="Drop the days with these flags: `above_gust`, `stuck`, `off_neighbours`. "
+        "Otherwise flagged days are used.",
+    )
     exclude_stations: tuple[str, ...] = Field((), description="Ids of stations to leave out.")
-    min_stations: int = Field(1, ge=1, description="Fewer included stations fail the gate.")
+    min_stations: int = Field(1, ge=1, description="The run stops if fewer stations are included.")
     max_mean_speed_ms: float = Field(
-        20, gt=0, description="A station with a higher long-term mean at 10 m fails the gate."
+        20, gt=0, description="The run stops if a station's long-term mean at 10 m is higher."
     )
 
 
@@ -98,7 +111,9 @@ class Air(Section):
         5, ge=0, le=30, description="Density is also reported for this much colder and warmer air."
     )
     lapse_rate_k_m: float = Field(0.0065, gt=0, le=0.01, description="Cooling per metre of height.")
-    gas_constant_j_kg_k: float = Field(287.05, ge=280, le=295, description="Of dry air.")
+    gas_constant_j_kg_k: float = Field(
+        287.05, ge=280, le=295, description="The specific gas constant of dry air."
+    )
 
 
 class Power(Section):

@@ -47,16 +47,21 @@ class Turbine(Section):
     )
     yield_from: Literal["atlas", "boosting"] = Field(
         "atlas",
-        description="The wind behind the yield maps: the Weibull of the wind maps at hub height, "
-        "or the Wakeby boosted from terrain (Jung 2016).",
+        description="Where the yield maps get their wind: `atlas` uses the wind maps, and "
+        "`boosting` predicts a Wakeby distribution from terrain (Jung 2016).",
     )
     cost: float | None = Field(
         None, gt=0, description="Installed cost of one turbine, in any currency. Enables payback."
     )
     price_per_kwh: float | None = Field(
-        None, ge=0, description="Worth of a kilowatt-hour, in the same currency: 0.25, not 25."
+        None,
+        ge=0,
+        description="Price earned per kilowatt-hour, in the currency of `cost`: 0.25, not 25 "
+        "cents.",
     )
-    upkeep_per_year: float = Field(0, ge=0, description="Running cost, in the same currency.")
+    upkeep_per_year: float = Field(
+        0, ge=0, description="Running cost for a year, in the currency of `cost`."
+    )
 
     @model_validator(mode="after")
     def _is_consistent(self) -> Self:

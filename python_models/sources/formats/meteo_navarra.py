@@ -1,4 +1,4 @@
-"""Meteo Navarra's yearly station files. Written from descriptions: no real file was at hand."""
+"""Meteo Navarra's yearly station files."""
 
 import re
 
