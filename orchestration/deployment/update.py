@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from orchestration.engine.inputs import refuse_huge_sources
 from orchestration.engine.last_run import is_up_to_date, read_last_run
 from orchestration.engine.options import RunOptions
 from orchestration.engine.progress import Progress
@@ -24,6 +25,8 @@ class Result:
 def update(project: Project, options: RunOptions) -> Result:
     """Bring everything up to date and publish."""
     progress, output, recomputed = Progress(), project.output, []
+    for source in project.study.sources:
+        refuse_huge_sources(project.study, source.path)
     with take_turn(output):
         before = latest_release(output)
         if options.prune or not is_up_to_date(project):

@@ -12,6 +12,7 @@ from orchestration.engine.digests import FileDigests, digest, stamp
 from orchestration.engine.progress import Progress
 from orchestration.study.project import Project
 from orchestration.study.settings.base import Files
+from orchestration.study.settings.study import Study
 from python_models.sources.reading import companion_files, holds_observations
 from python_models.sources.tabular.decoding import check_file_size
 
@@ -67,6 +68,13 @@ def wait_until_settled(project: Project, quiet_s: float, progress: Progress) -> 
         pause = quiet_s
 
 
+def refuse_huge_sources(study: Study, files: Files) -> None:
+    """Before minutes go into hashing them."""
+    if not study.ingest.skip_unreadable and any(files == s.path for s in study.sources):
+        for path in filter(holds_observations, files.matches()):
+            check_file_size(path)
+
+
 class Inputs:
     """Digests of a study's inputs, each as it was when first asked for."""
 
@@ -85,19 +93,12 @@ class Inputs:
         hashes = {}
         for _, files in named_files(value):
             if files not in self._hashes:
-                self._refuse_huge_sources(files)
+                refuse_huge_sources(self._project.study, files)
                 self._hashes[files] = {
                     shown_path(path, files.folder): self.files.of(path) for path in _paths(files)
                 }
             hashes.update(self._hashes[files])
         return hashes
-
-    def _refuse_huge_sources(self, files: Files) -> None:
-        """Before minutes go into hashing them."""
-        study = self._project.study
-        if not study.ingest.skip_unreadable and any(files == s.path for s in study.sources):
-            for path in filter(holds_observations, files.matches()):
-                check_file_size(path)
 
     def setting(self, key: str) -> str:
         """The digest of a top-level key or section, with the content of the files it names."""
