@@ -11,15 +11,14 @@ import polars as pl
 from polars.testing import assert_frame_equal
 
 from orchestration.assets.catalogue import load_graph
-from orchestration.engine.code_version import package_folder
 from orchestration.study.project import open_project
 from orchestration.study.settings.study import Study
-from orchestration.warehouse.catalog import read_yaml
+from orchestration.warehouse.catalog import SQL_FOLDER, read_yaml
 from orchestration.warehouse.variables import sql_variables
 
 
 def test_dbts_default_variables_are_the_studys():
-    project = read_yaml(package_folder("windatlas_sql") / "dbt_project.yml")
+    project = read_yaml(SQL_FOLDER / "dbt_project.yml")
     assert project["vars"] == sql_variables(Study(sources=[{"path": "wind.csv"}]))
 
 
@@ -41,7 +40,7 @@ def test_dbt_builds_the_same_tables(demo, tmp_path):
             connection.execute(
                 f"drop {'view' if table.name in views else 'table'} {table.relation}"
             )
-    project = shutil.copytree(package_folder("windatlas_sql"), tmp_path / "sql")
+    project = shutil.copytree(SQL_FOLDER, tmp_path / "sql")
     target = {"type": "duckdb", "path": str(copy)}
     profile = {"windatlas": {"target": "copy", "outputs": {"copy": target}}}
     (project / "profiles.yml").write_text(json.dumps(profile), encoding="utf-8")

@@ -88,7 +88,7 @@ def test_an_assets_code_version_covers_what_it_imports_and_no_more(monkeypatch):
         edited.setattr(
             code_version,
             "_content_hash",
-            lambda path: b"edited" if path.name == "air_density.py" else content_hash(path),
+            lambda path: b"edited" if path.name == "power_density.py" else content_hash(path),
         )
         edited_power, edited_ingestion = versions()
     assert (edited_power != power, edited_ingestion) == (True, ingestion)
