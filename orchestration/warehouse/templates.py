@@ -29,6 +29,16 @@ def _macros() -> dict[str, Any]:
     return {name: value for name, value in vars(module).items() if not name.startswith("_")}
 
 
+@cache
+def _calls(text: str) -> tuple[nodes.Call, ...]:
+    return tuple(_ENVIRONMENT.parse(text).find_all(nodes.Call))
+
+
+@cache
+def _compiled(text: str) -> jinja2.Template:
+    return _ENVIRONMENT.from_string(text)
+
+
 @dataclass(frozen=True)
 class SqlTemplate:
     """SQL with `ref`, `source` and `var`. `origin` names it in messages."""
@@ -39,7 +49,7 @@ class SqlTemplate:
     def references(self) -> tuple[str, ...]:
         """The tables that it reads, in any of its branches."""
         try:
-            calls = list(_ENVIRONMENT.parse(self.text).find_all(nodes.Call))
+            calls = _calls(self.text)
         except jinja2.TemplateSyntaxError as error:
             raise InputError(f"{self.origin}, line {error.lineno}: {error.message}") from None
         keys = []
@@ -58,7 +68,7 @@ class SqlTemplate:
 
     def render(self, relation: Callable[[str], str], variable: Callable[..., Any]) -> str:
         try:
-            return _ENVIRONMENT.from_string(self.text).render(
+            return _compiled(self.text).render(
                 _macros(),
                 ref=relation,
                 source=lambda source, table: relation(source_key(source, table)),
