@@ -39,10 +39,10 @@ def _compute(session: Session, step: Step) -> AssetState:
         for table in tables:
             build.create_empty(table)
     files = sorted(p.relative_to(folder).as_posix() for p in folder.rglob("*") if p.is_file())
-    stored = [table for table in tables if session.kind(table.schema, table.name) != "view"]
+    stored = [] if step.is_view else tables
     contents = {table.key: _count_and_hash(session, table.relation) for table in stored}
     # Files and views are not hashed: they stand for whatever they were made from.
-    made_from = build.trace if files or len(stored) < len(tables) else None
+    made_from = build.trace if files or step.is_view else None
     return AssetState(
         trace=build.trace,
         version=digest(contents, made_from, is_left_out, tables),

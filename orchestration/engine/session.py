@@ -139,18 +139,15 @@ class Session:
         self._store.record(name, state)
         self.recomputed.append(name)
 
-    def kind(self, schema: str, name: str) -> str | None:
-        """`table`, `view`, or None if there is no such relation."""
+    def drop(self, schema: str, name: str) -> None:
+        """Drop a table or a view, if there is one."""
         found = self.connection.execute(
             "select 'view' from duckdb_views() where schema_name = $1 and view_name = $2 union all "
             "select 'table' from duckdb_tables() where schema_name = $1 and table_name = $2",
             [schema, name],
         ).fetchone()
-        return found[0] if found else None
-
-    def drop(self, schema: str, name: str) -> None:
-        if kind := self.kind(schema, name):
-            self.connection.execute(f"drop {kind} {identifier(schema)}.{identifier(name)}")
+        if found:
+            self.connection.execute(f"drop {found[0]} {identifier(schema)}.{identifier(name)}")
 
     def _remove(self, name: str) -> None:
         """Clear away an asset that is no longer in the graph, such as a deleted model."""

@@ -30,6 +30,7 @@ def sql_step(path: Path, table: Table, group: str) -> Step:
         tables=(table.key,),
         uses=template.references(),
         sql=template.text,
+        is_view=is_view,
     )
 
 

@@ -45,6 +45,7 @@ class Step:
     files: tuple[str, ...] = ()
     after_all: bool = False
     sql: str | None = None
+    is_view: bool = False
 
 
 def step(
