@@ -43,6 +43,10 @@ class PooledEventLog(SqliteEventLogStorage):
         with self._engines[shard].begin() as connection:
             yield connection
 
+    def has_table(self, table_name: str) -> bool:
+        with self.index_connection() as connection:
+            return sqlalchemy.inspect(connection).has_table(table_name)
+
     def dispose(self) -> None:
         for engine in self._engines.values():
             engine.dispose()
