@@ -4,6 +4,8 @@ Forking spares each run the imports. Reads one JSON instruction a line; answers 
 """
 
 import errno
+import gc
+import importlib
 import json
 import os
 import pkgutil
@@ -11,14 +13,28 @@ import resource
 import signal
 import sys
 from contextlib import redirect_stdout
+from pathlib import Path
+from tempfile import TemporaryDirectory
 
 os.environ["GX_ANALYTICS_ENABLED"] = "false"
 
-import expectations.validation  # noqa: F401
-import python_models.outputs.report.page  # noqa: F401
 from orchestration.assets.catalogue import load_graph
 from orchestration.cli import main
 from orchestration.deployment import runs
+from orchestration.deployment.instance import open_instance
+from orchestration.study.output import Output
+
+
+def import_everything():
+    """No query may run here: the threads that it starts would be missing after a fork."""
+    for name in ("orchestration", "python_models", "expectations"):
+        for module in pkgutil.walk_packages(importlib.import_module(name).__path__, f"{name}."):
+            importlib.import_module(module.name)
+    load_graph()
+    # Dagster imports its storage only when an instance is opened.
+    with TemporaryDirectory() as folder, open_instance(Output(Path(folder))):
+        pass
+    gc.freeze()
 
 
 def plant(point, when, call, fault):
@@ -53,7 +69,7 @@ def child(study, fault=None, largest_file=None):
 
 
 runs.wait_until_settled = lambda *_: None
-load_graph()
+import_everything()
 for line in sys.stdin:
     children = []
     for instruction in json.loads(line):
