@@ -1,3 +1,4 @@
+import gc
 import os
 
 # As the command line does; both have to be said before the libraries are imported.
@@ -5,6 +6,7 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 os.environ["GX_ANALYTICS_ENABLED"] = "false"
 
 from pathlib import Path
+from unittest.mock import patch
 
 import pytest
 from filelock import FileLock
@@ -16,6 +18,23 @@ settings.register_profile("seeded", derandomize=True, deadline=None, database=No
 settings.load_profile("seeded")
 
 SHARED = Path(__file__).parents[2] / "shared"
+
+
+def pytest_sessionstart():
+    # As the command line does, and before the test modules import their libraries.
+    gc.set_threshold(100_000, 20, 100)
+
+
+def pytest_collection_finish():
+    # Hypothesis and pytest ask for full collections, which need not walk the libraries.
+    gc.freeze()
+
+
+@pytest.fixture(scope="session", autouse=True)
+def files_are_whole():
+    """A test has finished writing its files when it starts a run, so the run need not wait."""
+    with patch("orchestration.deployment.runs.wait_until_settled"):
+        yield
 
 
 @pytest.fixture(scope="session")

@@ -111,7 +111,7 @@ class Atlas:
         project = open_project(self.folder, self.output)
         with (
             take_turn(project.output),
-            open_run(project, RunOptions(settle_s=0, **options), Progress()) as run,
+            open_run(project, RunOptions(**options), Progress()) as run,
         ):
             graph = run.session.graph
             wanted = {graph.producer(name, "the test") for name in assets}
