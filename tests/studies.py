@@ -17,6 +17,12 @@ from orchestration.study.lock import take_turn
 from orchestration.study.project import open_project
 
 SOURCE = '[[sources]]\npath = "wind/*.csv"\nstations = "stations.csv"\n'
+PUBLISHED_SETTINGS = """unit = "m/s"
+[releases]
+keep = 2
+[schedule]
+cron = "0 5 1 1 *"
+settle_seconds = 2"""
 
 
 @dataclass

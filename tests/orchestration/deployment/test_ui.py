@@ -12,7 +12,6 @@ import pytest
 from tests.studies import simulated_year
 
 PATIENCE_S = 240
-SETTINGS = '[schedule]\ncron = "0 5 1 1 *"\nsettle_seconds = 2'
 LAUNCH = """mutation($selector: JobOrPipelineSelector!) {
     launchRun(executionParams: {selector: $selector}) { ... on LaunchRunSuccess { run { id } } }
 }"""
@@ -27,13 +26,11 @@ def wait_for(condition):
 
 
 @pytest.fixture
-def ask(atlas):
+def ask(published):
     """Starts the UI on a study with one release, and gives a function that queries it."""
-    atlas.write_study(SETTINGS).write_wind("2020", simulated_year(2020))
-    atlas.run().succeeded()
     with socket.create_server(("127.0.0.1", 0)) as free:
         port = free.getsockname()[1]
-    command = [sys.executable, "-m", "orchestration", "ui", atlas.folder, "--port", str(port)]
+    command = [sys.executable, "-m", "orchestration", "ui", published.folder, "--port", str(port)]
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server:
 
         def graphql(query, **variables):
@@ -49,19 +46,19 @@ def ask(atlas):
     assert server.returncode == 0
 
 
-def test_the_daemon_publishes_new_files_and_the_ui_materialises(atlas, ask):
+def test_the_daemon_publishes_new_files_and_the_ui_materialises(published, ask):
     def finished_runs(count):
         runs = ask("{ runsOrError { ... on Runs { results { status tags { key } } } } }")
         runs = runs["runsOrError"]["results"]
         done = [run for run in runs if run["status"] in ("SUCCESS", "FAILURE")]
         return done if len(done) >= count else None
 
-    atlas.write("models/days.sql", "select count(*) as days from {{ ref('daily_wind') }}")
-    atlas.write_wind("2021", simulated_year(2021))
+    published.write("models/days.sql", "select count(*) as days from {{ ref('daily_wind') }}")
+    published.write_wind("2021", simulated_year(2021))
     by_sensor, by_command = wait_for(lambda: finished_runs(2))
     assert by_sensor["status"] == by_command["status"] == "SUCCESS"
     assert {"key": "dagster/sensor_name"} in by_sensor["tags"]
-    assert atlas.rows("from days") == [(1462,)]
+    assert published.rows("from days") == [(1462,)]
 
     (repository,) = ask("""{ repositoriesOrError { ... on RepositoryConnection { nodes {
         name location { name } schedules { cronSchedule scheduleState { status } }

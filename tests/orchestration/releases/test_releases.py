@@ -6,21 +6,7 @@ import shutil
 import duckdb
 import pytest
 
-from tests.studies import Atlas, simulated_year
-
-SETTINGS = 'unit = "m/s"\n[releases]\nkeep = 2'
-
-
-@pytest.fixture
-def published(once, tmp_path):
-    """A private copy of a study with one release, of the year 2020."""
-
-    def build(folder):
-        atlas = Atlas(folder).write_study(SETTINGS)
-        atlas.write_wind("2020", simulated_year(2020))
-        atlas.run().succeeded()
-
-    return Atlas(shutil.copytree(once("one-release", build), tmp_path / "étude 1", symlinks=True))
+from tests.studies import PUBLISHED_SETTINGS, simulated_year
 
 
 def release_numbers(atlas):
@@ -34,7 +20,7 @@ def latest_number(atlas):
 def test_nothing_changed_means_no_new_release(published):
     published.write_wind("2020", simulated_year(2020))
     assert "Nothing changed" in published.run().succeeded().out
-    published.write_study(f'{SETTINGS}\n[schedule]\ncron = "0 5 * * *"')
+    published.write_study(PUBLISHED_SETTINGS.replace("0 5 1 1 *", "0 5 * * *"))
     assert "Nothing changed" in published.run().succeeded().out
     assert release_numbers(published) == [1]
 
@@ -118,7 +104,7 @@ def test_observations_outlive_the_link_and_either_folder(published, deleted):
 
 def test_a_mean_beside_a_series_is_no_jump(published):
     published.write("means.csv", "station_id,latitude,longitude,mean_speed_ms\na,50,8,9\n")
-    published.write_study(f'{SETTINGS}\n[[sources]]\npath = "means.csv"')
+    published.write_study(f'{PUBLISHED_SETTINGS}\n[[sources]]\npath = "means.csv"')
     changed = published.built_rows("release_changes", "select kind from release_changes")
     assert sorted(changed) == [("days",), ("stations",)]
 
