@@ -1,14 +1,18 @@
 PYTHON ?= python3
 BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 WITH_EXTRAS := .[dask,dev]
+PYTEST := $(BIN)/python -m pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder
 
-.PHONY: demo test lint bench docs wheel-check
+.PHONY: demo check test lint bench docs wheel-check
 
 demo: .venv/.installed
 	$(BIN)/windatlas demo
 
+check: lint
+	$(PYTEST) -m "not slow"
+
 test: .venv/.installed-dev
-	$(BIN)/python -m pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder
+	$(PYTEST)
 
 lint: .venv/.installed-dev
 	$(BIN)/ruff check .

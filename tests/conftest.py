@@ -18,11 +18,23 @@ settings.register_profile("seeded", derandomize=True, deadline=None, database=No
 settings.load_profile("seeded")
 
 SHARED = Path(__file__).parents[2] / "shared"
+# The demo, the real data and the browser. Other tests that take seconds carry the mark themselves.
+SLOW_FIXTURES = {"demo", "shared", "browser"}
 
 
 def pytest_sessionstart():
     # As the command line does, and before the test modules import their libraries.
     gc.set_threshold(100_000, 20, 100)
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if SLOW_FIXTURES.intersection(item.fixturenames):
+            item.add_marker("slow")
+    # The quick files come last, so that the workers finish together.
+    slow_files = {item.path for item in items if item.get_closest_marker("slow")}
+    items.sort(key=lambda item: item.path not in slow_files)
 
 
 def pytest_collection_finish():

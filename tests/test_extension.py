@@ -12,6 +12,8 @@ import rasterio
 from tests.provider_mirror import Mirror
 from tests.studies import Atlas, simulated_year
 
+pytestmark = pytest.mark.slow
+
 PACKAGES = ("orchestration", "python_models", "expectations", "windatlas_sql", "windatlas_data")
 POSITIONS = {"a": (50.0, 8.0), "b": (50.3, 8.1), "c": (50.1, 8.4), "d": (50.2, 8.2)}
 

@@ -25,6 +25,7 @@ def study(atlas):
     return atlas
 
 
+@pytest.mark.slow
 def test_a_model_is_gated_published_and_removed(study):
     model = study.write("models/windy_days.sql", WINDY_DAYS)
     study.write("models/schema.yml", "models: [{name: windy_days, description: It's windy.}]")

@@ -46,6 +46,7 @@ def ask(published):
     assert server.returncode == 0
 
 
+@pytest.mark.slow
 def test_the_daemon_publishes_new_files_and_the_ui_materialises(published, ask):
     def finished_runs(count):
         runs = ask("{ runsOrError { ... on Runs { results { status tags { key } } } } }")

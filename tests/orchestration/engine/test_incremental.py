@@ -32,6 +32,7 @@ def analysts_tables(run):
     return {key: frame.sort(pl.all()) for key, frame in frames.items() if frame.width}
 
 
+@pytest.mark.slow
 def test_ten_years_one_at_a_time_equal_one_fresh_build(atlas, tmp_path):
     atlas.write_study(SETTINGS, STATIONS)
     for year in range(2010, 2020):
@@ -59,6 +60,7 @@ def test_ten_years_one_at_a_time_equal_one_fresh_build(atlas, tmp_path):
         assert_frame_equal(updated[key], frame, rel_tol=1e-6, abs_tol=1e-9)
 
 
+@pytest.mark.slow
 def test_only_what_a_change_touches_is_recomputed(atlas):
     def recomputed(settings):
         with atlas.write_study(SETTINGS + settings, STATIONS).built(*RESULTS) as run:

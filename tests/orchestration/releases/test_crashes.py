@@ -80,6 +80,7 @@ def published_issue(atlas):
     return round(10 * first)
 
 
+@pytest.mark.slow
 def test_kills_and_a_full_disk_leave_a_whole_release(atlas, runs):
     study = {"study": str(atlas.write_study("[releases]\nkeep = 1").folder)}
     write_issue(atlas, 0)

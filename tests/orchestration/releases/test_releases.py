@@ -25,6 +25,7 @@ def test_nothing_changed_means_no_new_release(published):
     assert release_numbers(published) == [1]
 
 
+@pytest.mark.slow
 def test_updates_rollback_and_retention(published):
     analyst = duckdb.connect(published.latest / "warehouse.duckdb", read_only=True)
     published.write_wind("2021", simulated_year(2021))
@@ -50,6 +51,7 @@ def test_updates_rollback_and_retention(published):
     analyst.close()
 
 
+@pytest.mark.slow
 def test_a_new_year_in_knots_is_stopped_until_accepted(published):
     in_knots = [
         (station, day, round(1.944 * speed, 1)) for station, day, speed in simulated_year(2021)
@@ -66,6 +68,7 @@ def test_a_new_year_in_knots_is_stopped_until_accepted(published):
     assert "Nothing changed" in published.run().succeeded().out
 
 
+@pytest.mark.slow
 def test_the_working_folder_may_be_deleted(published):
     shutil.rmtree(published.output / "work")
     (published.folder / "wind" / "2020.csv").unlink()
@@ -74,6 +77,7 @@ def test_the_working_folder_may_be_deleted(published):
     assert published.rows("select count(*) from daily_wind") == [(1462,)]
 
 
+@pytest.mark.slow
 def test_a_bad_file_is_undone_by_rolling_back_and_removing_it(published):
     bad = published.write_wind("2021", simulated_year(2021))
     published.run().succeeded()

@@ -58,6 +58,7 @@ def files_from(writer, model):
     return {path.name: path.read_bytes() for path in writer.folder.iterdir()}
 
 
+@pytest.mark.slow
 def test_identical_maps_also_when_a_worker_dies(writer, scheduler, two_workers, tmp_path):
     local = files_from(writer, HillModel())
     remote = replace(writer, scheduler=scheduler, folder=tmp_path / "remote")

@@ -26,6 +26,7 @@ def new_study(folder, mirror, *providers, settings=""):
     return atlas
 
 
+@pytest.mark.slow
 def test_init_fetch_and_run_against_unreliable_servers(tmp_path, mirror):
     atlas = new_study(tmp_path, mirror, "dwd", "knmi", "ghcn", "gsod")
     mirror.faults |= {
