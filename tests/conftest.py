@@ -92,7 +92,8 @@ def real_study(shared, once):
 
     def atlas(name):
         study = shared / "studies" / name
-        return Atlas(study, once(name, lambda output: Atlas(study, output).run().succeeded()))
+        output = once(name, lambda output: Atlas(study, output).run_without_dagster().succeeded())
+        return Atlas(study, output)
 
     return atlas
 

@@ -4,6 +4,7 @@ import io
 from contextlib import contextmanager, redirect_stderr, redirect_stdout
 from dataclasses import dataclass
 from datetime import date, timedelta
+from unittest.mock import patch
 
 import duckdb
 import numpy as np
@@ -48,6 +49,16 @@ def windatlas(*words):
         except SystemExit as stop:
             status = stop.code
     return Finished(status, out.getvalue(), err.getvalue())
+
+
+def _execute_in_order(run):
+    pending = run.pending()
+    for name, step in run.session.graph.steps.items():
+        if name in pending and run.has_work(step):
+            run.materialise(step)
+            run.check(step)
+    if run.error:
+        raise run.error
 
 
 def days(first, last):
@@ -100,6 +111,11 @@ class Atlas:
 
     def run(self, *flags):
         return self.command("run", *flags)
+
+    def run_without_dagster(self):
+        """The whole command, gates and release too, less the third of it that is Dagster's."""
+        with patch("orchestration.deployment.in_process.execute", _execute_in_order):
+            return self.run()
 
     def rows(self, query):
         """Query the published warehouse."""
