@@ -22,6 +22,8 @@ from python_models.outputs.export.formats import export
 from tests.awkward_names import NAMES, awkward_atlas
 from tests.studies import Atlas
 
+pytestmark = pytest.mark.slow
+
 
 def copy_of(atlas, folder):
     shutil.copytree(atlas.latest.resolve(), folder / "latest")
