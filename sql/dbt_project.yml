@@ -32,4 +32,4 @@ vars:
   dropped_flags: []
   height_exponent: 0.145
   default_sensor_height_m: 10
-  daily_mean_correction: 1
+  daily_mean_correction: auto

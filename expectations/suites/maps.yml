@@ -5,11 +5,11 @@ checks:
     query: |
       with limits (pattern, lowest_possible, highest_possible) as (
           values
-              ('(mean|median)_speed.*|iqr|weibull_c', 0, 100),
+              ('(mean|median)_speed.*|iqr|weibull_c(_hourly)?', 0, 100),
               ('bowley_skewness', -1, 1),
               ('sachs_kurtosis', 0, 0.5),
-              ('weibull_k', 0.1, 1000),
-              ('wpd(_p[19]0)?', 0, 1000000),
+              ('weibull_k(_hourly)?', 0.1, 1000),
+              ('wpd(_p[19]0|_power_law)?', 0, 1000000),
               ('wpd_class', 1, 7),
               ('extrapolation', 0, null)
       )

@@ -2,7 +2,6 @@
 
 from orchestration.engine.build import Build
 from orchestration.engine.step import step
-from python_models.errors import InputError
 from python_models.wording import first_few
 
 
@@ -76,29 +75,53 @@ def station_air_density(build: Build) -> None:
         )
 
 
+@step(group="statistics", uses=["station_statistics", "daily_mean_deficit", "excluded_stations"])
+def power_correction(build: Build) -> None:
+    """How power allows for the wind's swing within a day, which daily means hide."""
+    import polars as pl
+
+    from orchestration.assets.adapters.swing import read_deficits, typical_factor
+    from python_models.series.swing import Swings, median_factor
+
+    setting, deficits = build.study.power.daily_mean_correction, read_deficits(build)
+    origin, swing_ratio = "none" if setting == 1 else "setting", None
+    if setting == "measured":
+        origin = "measured"
+    elif setting == "auto":
+        swings = Swings.measured_in(deficits)
+        origin, swing_ratio = "measured" if swings.ratios else "modelled", swings.typical_ratio
+    lowest = build.read(
+        "from station_statistics where n_days > 0 qualify height_m = min(height_m) over ()"
+    )
+    row = {
+        "factor": typical_factor(build, lowest),
+        "origin": origin,
+        "measured_factor": median_factor(deficits),
+        "swing_ratio": swing_ratio,
+    }
+    build.write("power_correction", pl.DataFrame([row]))
+
+
 @step(group="statistics", uses=["station_weibull", "station_air_density", "power_correction"])
 def station_power_density(build: Build) -> None:
     """Power density from the Weibull fit and the air density, with the daily-mean correction."""
-    from python_models.physics.power_density import weibull_power_density
+    import numpy as np
 
-    if build.read("select factor from power_correction").item() is None:
-        raise InputError(
-            'power.daily_mean_correction = "measured" needs a station with 30 complete days of '
-            "sub-daily records. Add such a source, or give a number such as 1.3."
-        )
-    # A Rayleigh distribution already stands for short-period speeds, not for daily means.
+    from orchestration.assets.adapters.swing import daily_mean_factors
+    from python_models.physics.power_density import weibull_power_density
+    from python_models.physics.within_day import hourly_weibull
+
     rows = build.read("""
-        select *, if(is_rayleigh_assumed, 1, factor) as applied_factor
         from station_weibull join station_air_density using (station_id, height_m)
-        cross join power_correction
+        join station_statistics using (station_id, height_m)
     """)
-    powers = {
-        f"wpd{suffix}_w_m2": rows["applied_factor"].to_numpy()
-        * weibull_power_density(
-            rows["weibull_k"], rows["weibull_c_ms"], rows[f"air_density{suffix}_kg_m3"]
-        )
-        for suffix in ("", "_cold", "_warm")
+    # A Rayleigh distribution already stands for short-period speeds, not for daily means.
+    factor = np.where(rows["is_rayleigh_assumed"], 1, daily_mean_factors(build, rows))
+    k, c_ms = rows["weibull_k"].to_numpy(), rows["weibull_c_ms"].to_numpy()
+    columns = {
+        f"wpd{air}_w_m2": factor * weibull_power_density(k, c_ms, rows[f"air_density{air}_kg_m3"])
+        for air in ("", "_cold", "_warm")
     }
-    build.write(
-        "station_power_density", rows.select("station_id", "height_m").with_columns(**powers)
-    )
+    columns["weibull_k_hourly"], columns["weibull_c_hourly_ms"] = hourly_weibull(k, c_ms, factor)
+    table = rows.select("station_id", "height_m").with_columns(daily_mean_factor=factor, **columns)
+    build.write("station_power_density", table)

@@ -20,10 +20,9 @@ _DAYS = """
         from prepared_values group by all
     )
     select station_id, date, coalesce(measured.sensor_height_m, 10) as sensor_height_m,
-        coalesce(
-            after_10m_ms * pow(coalesce(measured.sensor_height_m, 10) / 10, ?), measured_speed_ms
-        ) as speed_ms
-    from daily_wind as measured full join prepared using (station_id, date)
+        coalesce(after_10m_ms / coalesce(factor, 1), measured_speed_ms) as speed_ms
+    from daily_wind as measured join sensor_factors using (sensor_height_m)
+    full join prepared using (station_id, date)
 """
 _FALLBACKS = {
     "no_upper_air": "the [upper_air] files do not cover the day or the place",
@@ -41,11 +40,9 @@ _FALLBACKS = {
 def daily_shear(build: Build) -> None:
     """Each station's power-law exponent per day, from its wind and the wind at 850 hPa."""
     settings, fixed = build.study.upper_air, build.study.height.exponent
-    if settings is None:
-        raise LeftOut(
-            f"Daily series change height by the fixed exponent {fixed:g}. Add [upper_air] with "
-            "ERA5 wind at 850 hPa for an exponent per day."
-        )
+    if settings is None or build.study.height.profile == "boundary_layer":
+        build.create_empty(build.session.graph.tables["daily_shear"])
+        return
     stations = build.read(_STATIONS)
     if stations.is_empty():
         raise LeftOut("[upper_air] needs stations with daily series.")
@@ -57,7 +54,7 @@ def daily_shear(build: Build) -> None:
     latitudes, longitudes = stations["latitude"].to_numpy(), stations["longitude"].to_numpy()
     paths = settings.path.all("upper_air.path")
     upper_air = daily_upper_air(paths, latitudes, longitudes, start, end)
-    days = build.read(_DAYS, [fixed])
+    days = build.read(_DAYS)
     shear = daily_exponents(days, stations, upper_air, start, fixed, settings.min_clearance_m)
     build.write("daily_shear", shear)
     for reason, because in _FALLBACKS.items():
@@ -70,14 +67,18 @@ def daily_shear(build: Build) -> None:
             )
 
 
-@step(group="terrain", needs=["daily_shear"], uses=["stations", "station_coverage", "study_period"])
+@step(group="terrain", files=["upper_air"], uses=["stations", "station_coverage", "study_period"])
 def upper_air_percentiles(build: Build) -> None:
     """Percentiles of the daily 850 hPa speed at ERA5's nodes, which become predictors."""
     from python_models.sources.upper_air import node_percentiles
 
     settings = build.study.upper_air
-    assert settings is not None  # or daily_shear would have been left out
     stations = build.read(_STATIONS)
+    if settings is None or stations.is_empty():
+        raise LeftOut(
+            "Predictors from the wind at 850 hPa need [upper_air] with ERA5 files, and stations "
+            "with daily series."
+        )
     start, end = build.read("select start_date, end_date from study_period").row(0)
     latitudes, longitudes = stations["latitude"].to_numpy(), stations["longitude"].to_numpy()
     nodes = node_percentiles(settings.path.all("upper_air.path"), latitudes, longitudes, start, end)

@@ -3,9 +3,17 @@
 from orchestration.engine.build import Build
 from orchestration.engine.step import LeftOut, step
 
+_HUB_MOMENTS = """
+    select station_id, height_m, avg(speed_ms) as mean_ms, stddev_samp(speed_ms) as std_ms
+    from hub_wind group by all
+"""
+
 
 @step(
-    group="energy", uses=["power_correction"], files=["turbine"], tables=["turbine", "power_curve"]
+    group="energy",
+    uses=["power_correction", "hub_wind"],
+    files=["turbine"],
+    tables=["turbine", "power_curve"],
 )
 def turbine(build: Build) -> None:
     """The turbine's power curve, with the losses and costs that its yield assumes."""
@@ -13,16 +21,17 @@ def turbine(build: Build) -> None:
     if section is None:
         raise LeftOut("Add [turbine] with a name and hub_height_m for yield and payback.")
 
+    from orchestration.assets.adapters.swing import fixed_factor, typical_factor
     from orchestration.assets.adapters.turbines import yield_model_for
     from python_models.energy.turbine_tables import power_curve_table, turbine_table
 
-    factor = build.read("select coalesce(factor, 1) from power_correction").item()
-    model, warnings = yield_model_for(section, factor)
+    model, warnings = yield_model_for(section, fixed_factor(build) or 1.0)
     for warning in warnings:
         build.warn(warning)
     # From the study: its upkeep of 0 is published even where the model has no costs.
     costs = section.model_dump(include={"cost", "price_per_kwh", "upkeep_per_year"})
-    build.write("turbine", turbine_table(model).with_columns(**costs))
+    factor = typical_factor(build, build.read(_HUB_MOMENTS))
+    build.write("turbine", turbine_table(model).with_columns(daily_mean_factor=factor, **costs))
     build.write("power_curve", power_curve_table(model))
 
 
@@ -30,6 +39,7 @@ def turbine(build: Build) -> None:
 def station_yield(build: Build) -> None:
     """Yield, capacity factor and payback per station, from its series and three distributions."""
     from orchestration.assets.adapters.air import atmosphere_for
+    from orchestration.assets.adapters.swing import daily_mean_factors
     from python_models.energy.annual_yield import YieldModel
     from python_models.energy.cautions import station_cautions
     from python_models.energy.station_yield import hub_winds, station_yields
@@ -44,8 +54,12 @@ def station_yield(build: Build) -> None:
         select station_id, coalesce(elevation_m, 0) as elevation_m, mean_ms, days_ms
         from winds join stations using (station_id) order by station_id
     """)
-    winds = hub_winds(rows, model.hub_height_m, atmosphere_for(build.study.air))
+    moments = build.read(_HUB_MOMENTS)
+    factors = dict(zip(moments["station_id"], daily_mean_factors(build, moments), strict=True))
+    winds = hub_winds(rows, factors, model.hub_height_m, atmosphere_for(build.study.air))
     yields = station_yields(model, winds)
     build.write("station_yield", yields)
-    for caution in station_cautions(model, yields):
+    for caution in station_cautions(
+        yields, is_corrected=build.study.power.daily_mean_correction != 1
+    ):
         build.warn(caution)

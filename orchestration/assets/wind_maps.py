@@ -26,16 +26,17 @@ def wind_maps(build: Build) -> None:
 @step(
     group="maps",
     needs=["wind_maps", "region_grid"],
-    tables=["wpd_class_areas", "wpd_threshold_areas"],
+    tables=["wpd_class_areas", "wpd_threshold_areas", "power_law_class_areas"],
 )
 def wpd_areas(build: Build) -> None:
     """The mapped area in each power class, and at or above each threshold of power density."""
     from orchestration.assets.adapters.ground import load_grid
-    from python_models.maps.areas import class_areas, threshold_areas
+    from python_models.maps.areas import class_areas, power_law_class_areas, threshold_areas
 
     folder = build.folder_of("wind_maps") / "maps"
     layers = build.read("select * from map_layers order by height_m")
     cell_km2 = load_grid(build).cell_area_km2
     thresholds = build.study.power.thresholds_w_m2
     build.write("wpd_class_areas", class_areas(folder, layers, cell_km2))
+    build.write("power_law_class_areas", power_law_class_areas(folder, layers, cell_km2))
     build.write("wpd_threshold_areas", threshold_areas(folder, layers, cell_km2, thresholds))

@@ -33,10 +33,12 @@ def wind_model(build: Build) -> None:
             f"Maps need stations at {LEAST_POSITIONS} or more different positions, and this study "
             f"has {count}. Add stations, also from outside the region."
         )
+    factor, swing_ratio = build.read("select factor, swing_ratio from power_correction").row(0)
     physics = Physics(
         atmosphere_for(build.study.air),
-        float(build.read("select factor from power_correction").item()),
-        build.study.height.exponent,
+        power_correction=factor if swing_ratio is None else 1.0,
+        exponent=build.study.height.exponent,
+        swing_ratio=swing_ratio,
     )
     recipe = Recipe(**build.study.interpolation.model_dump())
     model = fit_wind_model(
@@ -61,14 +63,18 @@ def wind_model(build: Build) -> None:
         "cv_comparison",
         "cv_intervals",
         "cv_interval_coverage",
+        "cv_levels",
         "macrowind_check",
     ],
 )
 def cross_validation(build: Build) -> None:
     """Score every method and exposure on left-out stations and left-out blocks."""
+    from orchestration.assets.adapters.heights import read_heights
     from orchestration.assets.adapters.network import read_observed
+    from python_models.wind.measured import measured_levels
     from python_models.wind.model import WindModel
     from python_models.wind.validation.diagnostics import macrowind_table
+    from python_models.wind.validation.scores import level_table
     from python_models.wind.validation.tables import cross_validate
 
     model = WindModel.from_json(build.read("select definition from wind_model").item())
@@ -76,4 +82,6 @@ def cross_validation(build: Build) -> None:
     progress = partial(build.progress, "Cross-validating")
     for name, table in cross_validate(model, observed, progress).items():
         build.write(name, table)
+    levels = measured_levels(model.design.network, read_heights(build))
+    build.write("cv_levels", level_table(model, levels))
     build.write("macrowind_check", macrowind_table(model.design.network))

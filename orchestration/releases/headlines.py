@@ -56,6 +56,15 @@ def _maps(rows: Query) -> Iterator[str]:
             f"Map at {height} m: mean {mean:.2f} m/s ({low:.2f} to {high:.2f}); "
             f"RMSE at left-out stations {error}"
         )
+    for count, bias, error in rows("""
+        select count(*), 100 * avg(predicted_ms / observed_ms - 1),
+            100 * avg(abs(predicted_ms / observed_ms - 1))
+        from cv_levels where terrain = 'site' and height_m > 10 having count(*) > 0
+    """):
+        yield (
+            f"At {count} measured height(s) above 10 m, each station left out: bias {bias:+.1f}%, "
+            f"mean error {error:.1f}%"
+        )
     shares = rows("select wpd_class, area_pct from wpd_class_areas where area_km2 > 0 order by 1")
     if shares:
         listed = (f"{n}: {share:.1f}%" if share >= 0.05 else f"{n}: <0.1%" for n, share in shares)
@@ -78,7 +87,9 @@ def _yields(rows: Query) -> Iterator[str]:
 def _power_caveat(rows: Query) -> str:
     if rows("select bool_and(is_rayleigh_assumed) from station_power")[0][0]:
         return "Only mean speeds are known, so power assumes a Rayleigh distribution."
-    factor, origin = rows("select factor, origin from power_correction")[0]
+    factor, origin, ratio = rows("select factor, origin, swing_ratio from power_correction")[0]
+    if ratio is not None:
+        return f"Power and yield allow for the wind's swing within a day ({origin})."
     if origin == "none":
         return "Power comes from daily means, which understate it; see `daily_mean_correction`."
     return f"Daily means understate power; it is corrected by a factor of {factor:.2f} ({origin})."

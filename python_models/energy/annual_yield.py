@@ -85,16 +85,23 @@ class YieldModel:
         return self._net_mwh(tables.weibull_kw(k, c_ms, density))
 
     def from_quantiles(
-        self, quantile: QuantileFunction, air_density_kg_m3: ArrayLike
+        self,
+        quantile: QuantileFunction,
+        air_density_kg_m3: ArrayLike,
+        daily_mean_factor: FloatArray | None = None,
     ) -> FloatArray:
-        """From any distributions of daily means: `quantile(F)` gives every place's speed at F."""
+        """From any distributions of daily means: `quantile(F)` gives every place's speed at F.
+
+        `daily_mean_factor` gives each place a factor of its own, in place of the model's.
+        """
         density = _floats(air_density_kg_m3)
         if isinstance(self.turbine, EnergyPolynomial):
             return self.from_rayleigh(_expected(quantile, lambda v: np.maximum(v, 0)), density)
+        factor = self.daily_mean_factor if daily_mean_factor is None else daily_mean_factor
         swing = None
-        if self.daily_mean_factor > 1:
+        if np.any(factor > 1):
             mean, square, cube = _expected(quantile, _first_three_powers)
-            swing = swing_ms(mean, square, cube, self.daily_mean_factor)
+            swing = swing_ms(mean, square, cube, factor)
         tables = power_tables(self.turbine, self.density_correction)
         return self._net_mwh(_expected(quantile, tables.daily_power_kw(density, swing)))
 

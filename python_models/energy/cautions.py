@@ -5,7 +5,6 @@ from collections.abc import Iterator
 import numpy as np
 import polars as pl
 
-from python_models.energy.annual_yield import YieldModel
 from python_models.energy.polynomial import EnergyPolynomial
 from python_models.energy.yield_field import YieldField
 from python_models.ground.terrain.surface import Terrain
@@ -18,7 +17,7 @@ _PROBES_PER_SIDE = 24
 _LARGE_YIELD_ERROR = 0.25
 
 
-def station_cautions(model: YieldModel, yields: pl.DataFrame) -> Iterator[str]:
+def station_cautions(yields: pl.DataFrame, is_corrected: bool) -> Iterator[str]:
     """`yields` is the table `station_yield`."""
     if outside := yields.filter(status="out_of_range")["station_id"].to_list():
         yield (
@@ -30,10 +29,10 @@ def station_cautions(model: YieldModel, yields: pl.DataFrame) -> Iterator[str]:
             "The turbine would pay back within a year. Check that turbine.cost is for the whole "
             "turbine, and that price_per_kwh is in the same currency, per kWh and not in cents."
         )
-    if model.daily_mean_factor == 1 and "series" in yields["method"]:
+    if not is_corrected and "series" in yields["method"]:
         yield (
-            "Yields come from daily means, which at most sites understate them, often by 10 to "
-            "30%. `daily_mean_correction` under [power] allows for that."
+            "Yields come from daily means, which understate them at most sites. Remove "
+            "`daily_mean_correction` under [power] to allow for that."
         )
 
 

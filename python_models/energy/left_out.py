@@ -31,7 +31,7 @@ def left_out_predictions(
     climate = field.wind.left_out(field.energy.hub_height_m, view)
     yields_mwh = field.yield_in(climate)
     if boosted is not None:
-        boosted_mwh = field.energy.from_quantiles(boosted.quantile, climate.air_density_kg_m3)
+        boosted_mwh = field.boosted_yield_in(climate, boosted.quantile)
     predictions = {}
     for row, station_id in enumerate(field.wind.station_ids):
         k, c_ms = climate.weibull_k[row], climate.weibull_c_ms[row]

@@ -1,8 +1,8 @@
 """Each station's yield by every method that its record allows, side by side."""
 
 import math
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, replace
 
 import polars as pl
 
@@ -22,18 +22,22 @@ class HubWind:
     mean_ms: float
     air_density_kg_m3: float
     days_ms: FloatArray | None = None
+    daily_mean_factor: float = 1.0
 
 
 def hub_winds(
-    stations: pl.DataFrame, hub_height_m: int, atmosphere: Atmosphere
+    stations: pl.DataFrame, factors: Mapping[str, float], hub_height_m: int, atmosphere: Atmosphere
 ) -> Iterator[HubWind]:
-    """`stations` has `station_id`, `elevation_m`, and either `mean_ms` or the list `days_ms`."""
+    """`stations` has `station_id`, `elevation_m`, and either `mean_ms` or the list `days_ms`.
+
+    `factors` has the daily-mean factor of each station that has days.
+    """
     facts = stations.select("station_id", "elevation_m", "mean_ms")
     for row, (station_id, elevation_m, mean_ms) in enumerate(facts.rows()):
         density = float(atmosphere.density(elevation_m + hub_height_m))
         if mean_ms is None:
             days_ms = stations["days_ms"][row].to_numpy()
-            yield HubWind(station_id, days_ms.mean(), density, days_ms)
+            yield HubWind(station_id, days_ms.mean(), density, days_ms, factors[station_id])
         else:
             yield HubWind(station_id, mean_ms, density)
 
@@ -80,6 +84,7 @@ def _estimates(model: YieldModel, wind: HubWind) -> Iterator[tuple[str, str, flo
     yield "rayleigh", "ok", rayleigh
     if days is None:
         return
+    model = replace(model, daily_mean_factor=wind.daily_mean_factor)
     yield "series", "ok", model.from_series(days, density)
 
     k = shape_from_moments(wind.mean_ms, days.std(ddof=1) if days.max() > days.min() else 0)

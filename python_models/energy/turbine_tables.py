@@ -8,7 +8,10 @@ from python_models.energy.power_curve import Turbine
 
 
 def turbine_table(model: YieldModel) -> pl.DataFrame:
-    """One row, without the costs. What only a power curve can tell is null for a polynomial."""
+    """One row, without the costs and the daily-mean factor.
+
+    What only a power curve can tell is null for a polynomial.
+    """
     machine = model.turbine
     row = {
         "name": machine.name,
@@ -16,7 +19,6 @@ def turbine_table(model: YieldModel) -> pl.DataFrame:
         "hub_height_m": model.hub_height_m,
         "density_correction": model.density_correction,
         "losses_pct": model.losses_pct,
-        "daily_mean_factor": model.daily_mean_factor,
         "definition": model.to_json(),
     }
     for fact in ("origin", "rotor_diameter_m", "cut_in_ms", "cut_out_ms"):

@@ -8,11 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from python_models.arrays import FloatArray
-from python_models.energy.annual_yield import PROBABILITIES, WEIGHTS, YieldModel
+from python_models.energy.annual_yield import PROBABILITIES, WEIGHTS, QuantileFunction, YieldModel
 from python_models.energy.polynomial import EnergyPolynomial
 from python_models.energy.quantile_model import QuantileModel
 from python_models.maps.layers import Layer
-from python_models.places import ELEVATION, Places
+from python_models.places import Places
 from python_models.wind.climate import WindClimate
 from python_models.wind.model import WindModel
 
@@ -52,20 +52,13 @@ class YieldField:
 
     @property
     def predictor_names(self) -> tuple[str, ...]:
-        if self.boosted is None:
-            return self.wind.predictor_names
-        for_air_density = {ELEVATION} & set(self.wind.predictor_names)
-        return tuple(sorted({*self.boosted.predictor_names, *for_air_density}))
+        boosted = self.boosted.predictor_names if self.boosted else ()
+        return tuple(sorted({*boosted, *self.wind.predictor_names}))
 
     @property
     def layers(self) -> tuple[Layer, ...]:
         energy, hub_m = self.energy, self.energy.hub_height_m
-        if self._goes_by_mean:
-            basis = "from mean speeds"
-        elif energy.daily_mean_factor == 1:
-            basis = "from daily means, which understate yield at most sites"
-        else:
-            basis = f"from daily means widened to {energy.daily_mean_factor:.3g} times their power"
+        basis = "from mean speeds" if self._goes_by_mean else self.wind.power_basis
         installed = f"{energy.turbine.name}, net of {energy.losses_pct:g}% losses"
         method = f"{installed}, {basis}; {self.description}"
         kinds = [("yield", "MWh/year", method), ("capacity_factor", "1", method)]
@@ -92,7 +85,15 @@ class YieldField:
         density = climate.air_density_kg_m3
         if self.wind.is_rayleigh_assumed:
             return self.energy.from_rayleigh(climate.mean_ms, density)
+        if self._has_swing:
+            k, c_ms = climate.weibull_k_hourly, climate.weibull_c_hourly_ms
+            return self.energy.from_weibull(k, c_ms, density)
         return self.energy.from_weibull(climate.weibull_k, climate.weibull_c_ms, density)
+
+    def boosted_yield_in(self, climate: WindClimate, quantile: QuantileFunction) -> FloatArray:
+        """MWh a year from other distributions of daily means, in the climate's air and swing."""
+        factor = climate.daily_mean_factor if self._has_swing else None
+        return self.energy.from_quantiles(quantile, climate.air_density_kg_m3, factor)
 
     def speed_ratio(self, places: Places) -> FloatArray:
         """The mean speed behind the yield, over that of the wind maps at the same height."""
@@ -101,6 +102,11 @@ class YieldField:
         distribution = self.boosted.distribution(places)
         mean_ms = WEIGHTS @ np.array([distribution.quantile(each) for each in PROBABILITIES])
         return mean_ms / self._climate(places).mean_ms
+
+    @property
+    def _has_swing(self) -> bool:
+        """The daily-mean factor is then the wind's, place by place, and the turbine's is 1."""
+        return self.wind.design.physics.swing_ratio is not None
 
     @property
     def _goes_by_mean(self) -> bool:
@@ -112,7 +118,6 @@ class YieldField:
     def _yield_mwh(self, places: Places) -> FloatArray:
         if self.boosted is None:
             return self.yield_in(self._climate(places))
-        design = self.wind.design
-        altitude_m = design.completed(places).predictors[ELEVATION] + self.energy.hub_height_m
-        density = design.physics.atmosphere.density(altitude_m)
-        return self.energy.from_quantiles(self.boosted.distribution(places).quantile, density)
+        return self.boosted_yield_in(
+            self._climate(places), self.boosted.distribution(places).quantile
+        )

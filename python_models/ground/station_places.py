@@ -10,7 +10,7 @@ from python_models.places import Places
 
 @dataclass(frozen=True)
 class StationPlaces:
-    """The included stations in the order of their ids: as surveyed, and as their map cells."""
+    """Stations in the order of their ids: as surveyed, and as their map cells."""
 
     station_ids: list[str]
     site: Places
@@ -23,12 +23,17 @@ def station_places(grid: Grid, stations: pl.DataFrame, predictors: pl.DataFrame)
     A predictor that no raster backs, such as a surveyed roughness, is in `site` only.
     """
     stations = stations.sort("station_id")
-    by_name = predictors.sort("predictor", "station_id").partition_by("predictor", as_dict=True)
+    by_name = {
+        name: stations.join(rows, "station_id", "left", maintain_order="left")
+        for name, rows in predictors.sort("predictor")
+        .partition_by("predictor", as_dict=True)
+        .items()
+    }
     site = {name: rows["site_value"].to_numpy(writable=True) for (name,), rows in by_name.items()}
     cell = {
         name: rows["cell_value"].to_numpy(writable=True)
         for (name,), rows in by_name.items()
-        if rows["is_mapped"][0]
+        if rows["is_mapped"].any()
     }
     position = stations["easting_m"].to_numpy(), stations["northing_m"].to_numpy()
     centre = grid.cell_centres(*position)

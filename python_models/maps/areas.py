@@ -1,20 +1,31 @@
 """Areas by power class and above thresholds, counted cell by cell in the written maps."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 import numpy as np
 import polars as pl
 
+from python_models.arrays import BoolArray, FloatArray
 from python_models.maps.geotiff import read_blocks
-from python_models.maps.layers import CLASS_VARIABLE
-from python_models.physics.power_density import wind_classes
+from python_models.maps.layers import CLASS_VARIABLE, PAPERS_VARIABLE
+from python_models.physics.power_density import power_class, wind_classes
 
 
 def class_areas(folder: Path, layers: pl.DataFrame, cell_km2: float) -> pl.DataFrame:
     """The table `wpd_class_areas`, from the maps in `layers` (the table `map_layers`)."""
     numbers = [wind_class.wpd_class for wind_class in wind_classes()]
     return _areas(folder, layers, CLASS_VARIABLE, cell_km2, "wpd_class", np.equal, numbers)
+
+
+def power_law_class_areas(folder: Path, layers: pl.DataFrame, cell_km2: float) -> pl.DataFrame:
+    """The table `power_law_class_areas`."""
+    numbers = [wind_class.wpd_class for wind_class in wind_classes()]
+    return _areas(folder, layers, PAPERS_VARIABLE, cell_km2, "wpd_class", _is_of_class, numbers)
+
+
+def _is_of_class(wpd_w_m2: FloatArray, number: float) -> BoolArray:
+    return power_class(wpd_w_m2) == number
 
 
 def threshold_areas(
@@ -31,7 +42,7 @@ def _areas(
     variable: str,
     cell_km2: float,
     column: str,
-    matches: np.ufunc,
+    matches: Callable[[FloatArray, float], BoolArray],
     levels: Sequence[float],
 ) -> pl.DataFrame:
     rows = []

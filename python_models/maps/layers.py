@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 CLASS_VARIABLE = "wpd_class"
+PAPERS_VARIABLE = "wpd_power_law"
 
 _TITLES = {
     "mean_speed": "Mean wind speed",
@@ -12,6 +13,9 @@ _TITLES = {
     "sachs_kurtosis": "Sachs kurtosis",
     "weibull_k": "Weibull shape k",
     "weibull_c": "Weibull scale c",
+    "weibull_k_hourly": "Weibull shape k of hourly wind",
+    "weibull_c_hourly": "Weibull scale c of hourly wind",
+    PAPERS_VARIABLE: "Wind power density by the papers' power law",
     "wpd": "Wind power density",
     "wpd_class": "Wind power class",
     "mean_speed_p10": "10th percentile of mean wind speed",

@@ -6,16 +6,53 @@ The swing s, in m/s, is one number per place: just enough to raise its mean cube
 """
 
 import numpy as np
-from scipy.special import gammainc
+from scipy.special import gamma, gammainc, gammaln
 
 from python_models.arrays import FloatArray
+from python_models.physics.height_profile import REFERENCE_HEIGHT_M, Values
+
+# Hourly records give 0.34 m/s at De Bilt and 0.68 at Wuerzburg, both near 10 m, and 0.34 at the
+# 80 m hub of La Haute Borne. One swing makes the factor larger where the wind is weak.
+_SWING_AT_10_M_MS = 0.5
+_SWING_EXPONENT = -0.17
+_SHAPES = np.geomspace(100, 0.2, 2000)
+_LOG_PATTERNS = gammaln(1 + 3 / _SHAPES) - 3 * gammaln(1 + 1 / _SHAPES)
+
+
+def modelled_swing_ms(height_m: Values) -> Values:
+    """The swing where no hours were recorded. It fades with height."""
+    return _SWING_AT_10_M_MS * (height_m / REFERENCE_HEIGHT_M) ** _SWING_EXPONENT
+
+
+def cube_factor(k: Values, c_ms: Values, swing: Values) -> FloatArray:
+    """Mean cubed speed over that of the daily means, when those follow a Weibull distribution."""
+    mean, square, cube = weibull_moments(k, c_ms)
+    return 1 + (3 * swing * square + 2 * swing * swing * mean) / cube
+
+
+def weibull_moments(k: Values, c_ms: Values) -> tuple[FloatArray, FloatArray, FloatArray]:
+    """The means of speed, of its square and of its cube."""
+    first, second, third = (c_ms**power * gamma(1 + power / k) for power in (1, 2, 3))
+    return first, second, third
+
+
+def hourly_weibull(
+    k: FloatArray, c_ms: FloatArray, factor: Values
+) -> tuple[FloatArray, FloatArray]:
+    """k and c of the Weibull that has the days' mean speed, and `factor` times their mean cube."""
+    if np.all(factor == 1):
+        return k, c_ms
+    log_mean = gammaln(1 + 1 / k)
+    log_pattern = gammaln(1 + 3 / k) - 3 * log_mean + np.log(factor)
+    hourly_k = np.where(factor == 1, k, np.interp(log_pattern, _LOG_PATTERNS, _SHAPES))
+    return hourly_k, c_ms * np.exp(log_mean - gammaln(1 + 1 / hourly_k))
 
 
 def swing_ms(
-    mean: FloatArray, mean_square: FloatArray, mean_cube: FloatArray, cube_factor: float
+    mean: FloatArray, mean_square: FloatArray, mean_cube: FloatArray, factor: Values
 ) -> FloatArray:
     """Solve E[v^3] + 3 s E[v^2] + 2 s^2 E[v] = factor E[v^3] for s, from the daily means v."""
-    missing = (cube_factor - 1) * mean_cube
+    missing = (factor - 1) * mean_cube
     divisor = 3 * mean_square + np.sqrt(9 * mean_square**2 + 8 * mean * missing)
     return 2 * missing / np.maximum(divisor, np.finfo(float).tiny)
 

@@ -4,13 +4,20 @@ It lies in the open Atlantic, so that nobody takes its maps for those of a real 
 """
 
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy import ndimage
 
 from python_models.arrays import BoolArray, FloatArray, IntArray
+from python_models.physics.height_profile import (
+    BLENDING_HEIGHT_M,
+    Ground,
+    boundary_layer,
+    log_law,
+    with_lift,
+)
 
 CRS = "EPSG:32627"
 WEST_M, NORTH_M = 455_000.0, 5_250_000.0
@@ -28,7 +35,6 @@ ROUGHNESS_M = {
     BARE: 0.01,
     WATER: 0.0002,
 }
-BLENDING_HEIGHT_M = 60.0
 
 
 @dataclass(frozen=True)
@@ -40,14 +46,14 @@ class Island:
     land_cover: NDArray[np.uint8]
     roughness_m: FloatArray
     blending_speed_ms: FloatArray
+    ground: Ground
 
     def mean_speed_ms(self, height_m: float) -> FloatArray:
-        """The true long-term mean wind of every cell, by the logarithmic profile."""
-        return (
-            self.blending_speed_ms
-            * np.log(height_m / self.roughness_m)
-            / np.log(BLENDING_HEIGHT_M / self.roughness_m)
-        )
+        """The true long-term mean wind of every cell."""
+        own_m = self.roughness_m
+        speed_10m_ms = self.blending_speed_ms / log_law(BLENDING_HEIGHT_M, own_m)
+        lift = log_law(BLENDING_HEIGHT_M, own_m) / log_law(BLENDING_HEIGHT_M, self.ground.near_m)
+        return speed_10m_ms * with_lift(height_m, partial(boundary_layer, ground=self.ground), lift)
 
 
 def cell_centres(rows: IntArray, columns: IntArray) -> tuple[FloatArray, FloatArray]:
@@ -80,7 +86,11 @@ def simulate_island() -> Island:
         - 0.10 * eastwards
         + 0.025 * _noise(random, 7000)
     )
-    return Island(is_land, elevation_m, land_cover, roughness_m, 6.2 * np.exp(log_factor))
+    near_m, far_m = (
+        np.exp(ndimage.gaussian_filter(log_roughness, m / CELL_M)) for m in (1200, 5000)
+    )
+    ground = Ground(roughness_m, near_m, far_m, speed_up=np.exp(0.00146 * prominence_m))
+    return Island(is_land, elevation_m, land_cover, roughness_m, 6.2 * np.exp(log_factor), ground)
 
 
 def _noise(random: np.random.Generator, scale_m: float) -> FloatArray:

@@ -5,6 +5,7 @@ import polars as pl
 from pyproj import Transformer
 
 from python_models.arrays import IntArray
+from python_models.physics.height_profile import log_law
 from python_models.simulation.island import CELL_M, CRS, WATER, Island, cell_centres
 
 STATION_COUNT = 50
@@ -27,7 +28,8 @@ def simulate_network(island: Island) -> pl.DataFrame:
     """One row per station, the mast last.
 
     `mean_speed_ms` is the true mean at the sensor. It differs a little from the island's field,
-    as hedges and buildings that no raster shows make it do at real stations.
+    as hedges and buildings that no raster shows make it do at real stations. `gain_40m` and its like
+    are the true means at the mast's heights over that at 10 m.
     """
     random = np.random.default_rng(12)
     rows, columns = _sites(island, random)
@@ -41,8 +43,7 @@ def simulate_network(island: Island) -> pl.DataFrame:
     roughness_m = island.roughness_m[rows, columns]
     mean_speed_ms = (
         island.mean_speed_ms(10)[rows, columns]
-        * np.log(sensor_height_m / roughness_m)
-        / np.log(10 / roughness_m)
+        * np.where(sensor_height_m == 2, log_law(2, roughness_m), 1)
         * np.exp(_SHELTER_SPREAD * random.standard_normal(len(ids)))
     )
     return pl.DataFrame(
@@ -57,6 +58,12 @@ def simulate_network(island: Island) -> pl.DataFrame:
             "northing_m": northing_m,
             "roughness_m": roughness_m,
             "mean_speed_ms": mean_speed_ms,
+            **{
+                f"gain_{height_m}m": (island.mean_speed_ms(height_m) / island.mean_speed_ms(10))[
+                    rows, columns
+                ]
+                for height_m in MAST_HEIGHTS_M
+            },
         }
     )
 

@@ -7,6 +7,7 @@ import polars as pl
 from scipy import special
 
 from python_models.arrays import FloatArray
+from python_models.physics.height_profile import power_law
 from python_models.simulation import network
 
 DAYS = np.arange("2014-01-01", "2024-01-01", dtype="datetime64[D]")
@@ -92,13 +93,14 @@ def hourly_records(stations: pl.DataFrame, weather: Weather) -> pl.DataFrame:
             + 18 * _persist(random.standard_normal(len(hours)), 0.85)
         )
         # Stable nights have more shear than well-mixed afternoons.
-        exponent = 0.17 - 0.05 * afternoon + 0.02 * random.standard_normal(len(hours))
+        extra_shear = -0.05 * afternoon + 0.02 * random.standard_normal(len(hours))
         for height_m in network.MAST_HEIGHTS_M if station_id == network.MAST else (10,):
+            gain = stations[f"gain_{height_m}m"][column] * power_law(height_m, extra_shear)
             columns = {
                 "station_id": station_id,
                 "time": times,
                 "sensor_height_m": height_m,
-                "speed_ms": (speed_ms * (height_m / 10) ** exponent).round(1),
+                "speed_ms": (speed_ms * gain).round(1),
                 "direction_deg": direction_deg.round().astype(int) % 360,
             }
             frames.append(pl.DataFrame(columns))

@@ -69,6 +69,8 @@ def wind_figures(wind: WindModel, places: Places, height_m: float) -> pl.DataFra
         "wpd_p90_w_m2": climate.wpd_p90_w_m2,
         "wpd_class_50m": pl.Series(power_class(classed.astype(np.float32))).replace(0, None),
         "extrapolation": climate.extrapolation,
+        "weibull_k_hourly": climate.weibull_k_hourly,
+        "weibull_c_hourly_ms": climate.weibull_c_hourly_ms,
     }
     return pl.DataFrame(columns, nan_to_null=True)
 

@@ -1,6 +1,6 @@
 """What a site is assessed from."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -8,7 +8,9 @@ import polars as pl
 
 from python_models.ground.grid import Grid
 from python_models.ground.terrain.surface import Terrain
+from python_models.physics.height_profile import StationProfile
 from python_models.wind.model import WindModel
+from python_models.wind.profile_tables import load_profiles
 
 
 class Read(Protocol):
@@ -36,3 +38,13 @@ class PublishedAtlas:
     terrain: Callable[[Grid], Terrain]
     neighbours: int
     height_exponent: float
+
+    def profiles(self, station_ids: Sequence[str]) -> dict[str, StationProfile]:
+        """A release of version 1.0 has no table of them: its stations follow the power law."""
+        stored = {}
+        if self.read("from duckdb_tables() where table_name = 'height_profiles'").height:
+            query = "from height_profiles where station_id in (select unnest($stations))"
+            stored = load_profiles(self.read(query, {"stations": list(station_ids)}))
+        return {
+            name: stored.get(name, StationProfile(self.height_exponent)) for name in station_ids
+        }

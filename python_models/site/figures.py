@@ -64,14 +64,16 @@ def identity(site: Site, height_m: float) -> dict[str, Any]:
 
 def caveats(atlas: PublishedAtlas, wind: WindModel, height_m: float) -> list[str]:
     """What holds for every site of this atlas."""
-    factor = atlas.read("select factor from power_correction").item()
+    physics = wind.design.physics
     notes = []
     if wind.is_rayleigh_assumed:
         notes.append("The stations have mean speeds only, so a Rayleigh distribution is assumed.")
-    elif factor == 1:
+    elif physics.swing_ratio is not None:
+        notes.append("Power and yield come from daily means, and allow for the swing within a day.")
+    elif (factor := physics.power_correction) == 1:
         notes.append(
-            "Power and yield come from daily means, which understate power, often by 20% or more. "
-            "See [power] daily_mean_correction."
+            "Power and yield come from daily means, which understate them. See "
+            " [power] daily_mean_correction."
         )
     else:
         notes.append(
@@ -88,8 +90,8 @@ def caveats(atlas: PublishedAtlas, wind: WindModel, height_m: float) -> list[str
     ).item()
     if sensor_m and height_m > 1.5 * sensor_m:
         notes.append(
-            f"The wind at {height_m:g} m is extrapolated from sensors at about {sensor_m:.0f} m. "
-            "The interval's allowance for that step is assumed, not measured."
+            f"The wind at {height_m:g} m is extrapolated from sensors at about {sensor_m:.0f} m, "
+            f"by {wind.profile_description}. {wind.profile_caveat}"
         )
     if atlas.is_from_other_code:
         notes.append(

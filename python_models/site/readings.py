@@ -8,6 +8,7 @@ from pyproj import Geod
 
 from python_models.arrays import FloatArray
 from python_models.site.atlas import PublishedAtlas
+from python_models.site.carrying import at_height
 from python_models.site.series import Readings
 from python_models.site.sites import Site
 from python_models.site.weights import enclosing_triangle
@@ -22,17 +23,16 @@ _FITTED = """
 """
 _DAILY = f"""
     select
-        list_position($stations, days.station_id) - 1 as station,
+        days.station_id,
         days.date as time,
         days.speed_ms,
         days.sensor_height_m,
-        if($height_m > 10, days.shear_exponent, $exponent) as atlas_exponent,
-        coalesce(fitted.exponent, atlas_exponent) as exponent,
-        days.speed_ms * pow($height_m / days.sensor_height_m, atlas_exponent) as lifted_ms,
-        lifted_ms / avg(lifted_ms) over (partition by days.station_id) as relative_speed,
+        if($height_m > 10 and not shear.is_fallback, shear.exponent, null) as daily_exponent,
+        fitted.exponent as fitted_exponent,
         measured.direction_deg
     from analysis_wind as days
     left join ({_FITTED}) as fitted on days.station_id = fitted.station_id
+    left join daily_shear as shear on days.station_id = shear.station_id and days.date = shear.date
     left join daily_wind as measured
         on days.station_id = measured.station_id and days.date = measured.date
     where days.station_id in (select unnest($stations))
@@ -42,16 +42,9 @@ _HOURLY = f"""
         select
             station_id,
             time_utc,
-            arg_min(speed_ms, (abs(ln(sensor_height_m / $height_m)), sensor_height_m)) as speed_ms,
-            arg_min(sensor_height_m, (abs(ln(sensor_height_m / $height_m)), sensor_height_m))
-                as level_m,
-            arg_min(direction_deg, (abs(ln(sensor_height_m / $height_m)), sensor_height_m))
-                as direction_deg,
+            arg_min(hourly_wind, (abs(ln(sensor_height_m / $height_m)), sensor_height_m)) as nearest,
             -- The level that the station's days, and so its long-term mean, come from.
-            arg_min(
-                speed_ms * pow(10 / sensor_height_m, $exponent),
-                (abs(ln(sensor_height_m / 10)), sensor_height_m)
-            ) as speed_10m_ms
+            arg_min(hourly_wind, (abs(ln(sensor_height_m / 10)), sensor_height_m)) as base
         from hourly_wind
         where station_id in (select unnest($stations))
         group by station_id, time_utc
@@ -65,19 +58,19 @@ _HOURLY = f"""
     )
 
     select
-        list_position($stations, hours.station_id) - 1 as station,
+        hours.station_id,
         hours.time_utc as time,
-        hours.speed_ms,
-        hours.level_m as sensor_height_m,
-        coalesce(fitted.exponent, $exponent) as exponent,
-        -- The chosen level's own ups and downs, in a record as windy as it was near 10 m.
-        hours.speed_ms / avg(hours.speed_ms) over same_level
-            * avg(hours.speed_10m_ms) over same_level / long_term.mean_ms as relative_speed,
-        hours.direction_deg
+        nearest.speed_ms,
+        nearest.sensor_height_m,
+        null::double as daily_exponent,
+        fitted.exponent as fitted_exponent,
+        nearest.direction_deg,
+        base.speed_ms as base_ms,
+        base.sensor_height_m as base_height_m,
+        long_term.mean_ms as long_term_10m_ms
     from hours
     left join ({_FITTED}) as fitted on hours.station_id = fitted.station_id
     left join long_term on hours.station_id = long_term.station_id
-    window same_level as (partition by hours.station_id, hours.level_m)
 """
 _QUERIES = {"daily": _DAILY, "hourly": _HOURLY}
 
@@ -107,12 +100,11 @@ def read_readings(
     chosen = np.argsort(np.hypot(*offsets_m.T), kind="stable")[: max(MAX_STATIONS, neighbours)]
     if triangle := enclosing_triangle(offsets_m):
         chosen = np.union1d(chosen, triangle[0])
-    parameters = {
-        "stations": stations["station_id"].gather(chosen).to_list(),
-        "height_m": float(height_m),
-        "exponent": atlas.height_exponent,
-    }
-    return Readings.from_rows(atlas.read(_QUERIES[step], parameters), offsets_m[chosen], neighbours)
+    ids = stations["station_id"].gather(chosen).to_list()
+    rows = atlas.read(_QUERIES[step], {"stations": ids, "height_m": float(height_m)})
+    rows = at_height(rows, atlas.profiles(ids), height_m, atlas.height_exponent)
+    numbers = pl.col("station_id").replace_strict(ids, list(range(len(ids))))
+    return Readings.from_rows(rows.with_columns(station=numbers), offsets_m[chosen], neighbours)
 
 
 def _offsets_m(atlas: PublishedAtlas, stations: pl.DataFrame, site: Site) -> FloatArray:

@@ -6,6 +6,7 @@ import numpy as np
 import polars as pl
 
 from python_models.arrays import FloatArray
+from python_models.physics.height_profile import power_law
 from python_models.site.weights import idw_weights, tin_weights
 
 LIFT_HEIGHT_M = 1000.0
@@ -52,9 +53,11 @@ def lifted_series(readings: Readings, method: str, height_m: float) -> pl.DataFr
     The way down uses the stations' exponents under the same weights, so at a station the result
     is that station's own profile, and with one exponent for all the lift cancels.
     """
-    lifted_ms = readings.speed_ms * (LIFT_HEIGHT_M / readings.sensor_height_m) ** readings.exponent
+    lifted_ms = readings.speed_ms * power_law(
+        LIFT_HEIGHT_M, readings.exponent, readings.sensor_height_m
+    )
     weights = readings.weights(lifted_ms, method)
-    descent = (height_m / LIFT_HEIGHT_M) ** _weighted(weights, readings.exponent)
+    descent = power_law(height_m, _weighted(weights, readings.exponent), LIFT_HEIGHT_M)
     return _frame(readings, weights, _weighted(weights, lifted_ms) * descent)
 
 

@@ -2,21 +2,25 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
 from python_models.arrays import FloatArray
 from python_models.physics.air_density import Atmosphere
-from python_models.physics.exposure.interface import REFERENCE_HEIGHT_M
+from python_models.physics.height_profile import (
+    PAPERS_EXPONENT,
+    REFERENCE_HEIGHT_M,
+    Values,
+    power_law,
+)
 from python_models.physics.power_density import weibull_power_density
 from python_models.physics.weibull import RAYLEIGH_SHAPE, scale_from_mean
+from python_models.physics.within_day import cube_factor, hourly_weibull, modelled_swing_ms
 from python_models.places import ELEVATION, Places
+from python_models.wind.estimate import Estimate
 from python_models.wind.profile import Profile
 from python_models.wind.traits import LOG_SHAPE, bracket, trait_heights_m, trait_name
-
-# No left-out station can show the error of a change of height, so it is assumed: a shear exponent
-# is taken to be right to within this, four times in five.
-_EXPONENT_HALF_WIDTH = 0.06
 
 
 @dataclass(frozen=True)
@@ -24,7 +28,8 @@ class WindClimate:
     """One entry per place, NaN where the model has no answer.
 
     The 10th and 90th percentiles bound the true long-term value, not the daily wind.
-    `extrapolation` is above 1 where a place lies outside what the stations cover.
+    `extrapolation` is above 1 where a place lies outside what the stations cover. `weibull_k` and
+    `weibull_c_ms` describe daily means, whose mean cube is short by `daily_mean_factor`.
     """
 
     mean_ms: FloatArray
@@ -32,47 +37,55 @@ class WindClimate:
     mean_p90_ms: FloatArray
     weibull_k: FloatArray
     weibull_c_ms: FloatArray
+    daily_mean_factor: FloatArray
     air_density_kg_m3: FloatArray
     wpd_w_m2: FloatArray
     wpd_p10_w_m2: FloatArray
     wpd_p90_w_m2: FloatArray
     extrapolation: FloatArray
 
+    @cached_property
+    def _hourly(self) -> tuple[FloatArray, FloatArray]:
+        return hourly_weibull(self.weibull_k, self.weibull_c_ms, self.daily_mean_factor)
 
-@dataclass(frozen=True)
-class Estimate:
-    """All that is interpolated: the mean at 10 m, its interval's half-width, and the traits.
+    @property
+    def weibull_k_hourly(self) -> FloatArray:
+        return self._hourly[0]
 
-    `shelter` is that mean over what it would be with the network's typical roughness. It is
-    found only where the profile needs it.
-    """
-
-    mean_ms: FloatArray
-    shelter: FloatArray
-    half_width: FloatArray
-    extrapolation: FloatArray
-    traits: Mapping[str, FloatArray]
+    @property
+    def weibull_c_hourly_ms(self) -> FloatArray:
+        return self._hourly[1]
 
 
 @dataclass(frozen=True)
 class Physics:
-    """The study's constants. `exponent` serves where no station has a series to say otherwise."""
+    """The study's constants.
+
+    Daily means understate power by one factor, `power_correction`; or, given a `swing_ratio`, by
+    what follows from that multiple of the modelled swing within a day.
+    """
 
     atmosphere: Atmosphere = field(default_factory=Atmosphere)
     power_correction: float = 1.0
-    exponent: float = 0.145
+    exponent: float = PAPERS_EXPONENT
+    swing_ratio: float | None = None
 
     def climate(
         self, estimate: Estimate, places: Places, height_m: float, profile: Profile
     ) -> WindClimate:
         """The estimate at a height. The places need an elevation."""
-        gain = profile.gain(height_m, places, estimate.shelter, estimate.traits)
-        mean_ms = estimate.mean_ms * gain
-        k = np.where(np.isnan(mean_ms), np.nan, _shape(estimate.traits, height_m))
+        mean_ms = estimate.mean_ms * profile.gain(height_m, places, estimate)
+        daily_k = _shape(estimate.traits, height_m)
+        k = _or_rayleigh(daily_k, mean_ms)
         c_ms = scale_from_mean(mean_ms, k)
-        density = self.atmosphere.density(places.predictors[ELEVATION] + height_m)
-        wpd_w_m2 = self.power_correction * weibull_power_density(k, c_ms, density)
-        climb_width = _EXPONENT_HALF_WIDTH * np.log(height_m / REFERENCE_HEIGHT_M)
+        factor: Values = self.power_correction
+        if self.swing_ratio is not None:
+            factor = cube_factor(k, c_ms, self.swing_ratio * modelled_swing_ms(height_m))
+        # A Rayleigh distribution already stands for short-period speeds, not for daily means.
+        factor = np.where(np.isnan(daily_k), np.ones(len(k)), factor)
+        density = self._density(places, height_m)
+        wpd_w_m2 = factor * weibull_power_density(k, c_ms, density)
+        climb_width = profile.exponent_half_width * np.log(height_m / REFERENCE_HEIGHT_M)
         spread = np.exp(np.hypot(estimate.half_width, climb_width))
         cubed = spread * spread * spread
         return WindClimate(
@@ -81,6 +94,7 @@ class Physics:
             mean_p90_ms=mean_ms * spread,
             weibull_k=k,
             weibull_c_ms=c_ms,
+            daily_mean_factor=factor,
             air_density_kg_m3=density,
             wpd_w_m2=wpd_w_m2,
             wpd_p10_w_m2=wpd_w_m2 / cubed,
@@ -88,12 +102,26 @@ class Physics:
             extrapolation=estimate.extrapolation,
         )
 
+    def papers_power_w_m2(self, estimate: Estimate, places: Places, height_m: float) -> FloatArray:
+        """Power density as Herrero-Novoa et al. (2017) have it: one exponent, and daily means."""
+        mean_ms = estimate.mean_ms * power_law(height_m, PAPERS_EXPONENT)
+        k = _or_rayleigh(_shape(estimate.traits, REFERENCE_HEIGHT_M), mean_ms)
+        density = self._density(places, height_m)
+        return weibull_power_density(k, scale_from_mean(mean_ms, k), density)
 
-def _shape(traits: Mapping[str, FloatArray], height_m: float) -> FloatArray | float:
+    def _density(self, places: Places, height_m: float) -> FloatArray:
+        return self.atmosphere.density(places.predictors[ELEVATION] + height_m)
+
+
+def _or_rayleigh(k: Values, mean_ms: FloatArray) -> FloatArray:
+    return np.where(np.isnan(mean_ms), np.nan, np.where(np.isnan(k), RAYLEIGH_SHAPE, k))
+
+
+def _shape(traits: Mapping[str, FloatArray], height_m: float) -> Values:
+    """Weibull k of the daily means; NaN where no station has a series."""
     heights_m = trait_heights_m(traits, LOG_SHAPE)
     if not heights_m:
-        return RAYLEIGH_SHAPE
+        return np.nan
     upper, share = bracket(heights_m, min(max(height_m, heights_m[0]), heights_m[-1]))
     below, above = (traits[trait_name(LOG_SHAPE, heights_m[at])] for at in (upper - 1, upper))
-    k = np.exp(below + share * (above - below))
-    return np.where(np.isnan(k), RAYLEIGH_SHAPE, k)
+    return np.exp(below + share * (above - below))

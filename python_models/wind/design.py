@@ -10,7 +10,7 @@ from python_models.interpolation.recipe import Recipe
 from python_models.places import Places
 from python_models.wind.climate import Physics
 from python_models.wind.network import Network
-from python_models.wind.profile import CellProfile, Profile, StationProfile
+from python_models.wind.profile import BoundaryLayer, CellLogLaw, PapersProfile, Profile
 
 
 @dataclass(frozen=True)
@@ -24,9 +24,11 @@ class Design:
 
     def profile(self, choice: Choice) -> Profile:
         """A map climbs as its stations do, unless only a correction knows its roughness."""
+        if self.network.climb and self.network.climb.is_boundary_layer:
+            return BoundaryLayer()
         if choice.exposure != "none" and not self._reads_terrain(choice.method):
-            return CellProfile()
-        return StationProfile(
+            return CellLogLaw()
+        return PapersProfile(
             self.physics.exponent,
             float(self.network.is_log_law.mean()),
             self.network.typical_roughness_m,

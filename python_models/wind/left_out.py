@@ -1,7 +1,7 @@
 """Every station predicted without its own record.
 
 Whatever a method estimates or chooses is found again in each fold, from the other stations only.
-That includes the weights of `auto` and the size of the interval.
+That includes the weights of `auto` the size of the interval, and what masts say of the shear.
 """
 
 from collections.abc import Mapping, Sequence
@@ -11,7 +11,8 @@ import numpy as np
 from python_models.arrays import FloatArray, IntArray
 from python_models.interpolation.blend import Choice
 from python_models.interpolation.interface import Interpolator
-from python_models.wind.climate import Estimate
+from python_models.wind.aloft import Aloft
+from python_models.wind.estimate import Estimate
 from python_models.wind.folds import Progress, block_folds, no_progress, tuning_folds
 from python_models.wind.interval import IntervalModel
 from python_models.wind.network import VIEWS, Network
@@ -39,6 +40,8 @@ def leave_one_out(
             for view, estimate in enumerate(results[choice]):
                 estimate.mean_ms[rows] = lines[view]
                 estimate.shelter[rows] = lines[view] / unsheltered[view]
+            if network.climb:
+                _add_aloft(results[choice], rows, network, training, tuned)
             if with_interval:
                 _add_intervals(results[choice], rows, network, training, tuned)
         if trait_model := TraitModel.tuned(training):
@@ -57,11 +60,18 @@ def leave_blocks_out(
     for done, rows in enumerate(folds, 1):
         training, targets = network.without(rows), network.site.take(rows)
         for choice, method in methods.items():
-            surface = method.fit(training.site, training.mean_ms)
+            tuned = method.tuned(training.site, training.mean_ms)
+            surface = tuned.fit(training.site, training.mean_ms)
             results[choice].mean_ms[rows] = mean_ms = surface.predict(targets)
             if network.is_log_law.any():
                 unsheltered = surface.predict(network.unsheltered(targets))
                 results[choice].shelter[rows] = mean_ms / unsheltered
+            if network.climb:
+                aloft = Aloft(training, tuned.predictor_names(training.site))
+                base = tuned.fit(training.site, aloft.base_ms(training))
+                probed_ms = np.array([base.predict(probe) for probe in aloft.probes(targets)])
+                for name, values in aloft.values(targets, mean_ms, probed_ms).items():
+                    results[choice].aloft[name][rows] = values
         if trait_model := TraitModel.tuned(training):
             traits = trait_model.fit(training)
             for estimate in results.values():
@@ -76,7 +86,26 @@ def _blank(network: Network) -> Estimate:
         return np.full(len(network), np.nan)
 
     traits = {name: unknown() for name in network.traits}
-    return Estimate(unknown(), np.ones(len(network)), unknown(), unknown(), traits)
+    aloft = {name: unknown() for name in Aloft.names(network)}
+    return Estimate(unknown(), np.ones(len(network)), unknown(), unknown(), traits, aloft)
+
+
+def _add_aloft(
+    estimates: Sequence[Estimate],
+    rows: IntArray,
+    network: Network,
+    training: Network,
+    tuned: Interpolator,
+) -> None:
+    aloft = Aloft(training, tuned.predictor_names(training.site))
+    probes = [probe for view in network.views for probe in aloft.probes(view)]
+    lines = tuned.left_out(network.site, aloft.base_ms(network), rows, probes)
+    by_view = np.split(lines, len(VIEWS))
+    for estimate, view, probed_ms in zip(estimates, network.views, by_view, strict=True):
+        for name, values in aloft.values(
+            view.take(rows), estimate.mean_ms[rows], probed_ms
+        ).items():
+            estimate.aloft[name][rows] = values
 
 
 def _add_intervals(

@@ -1,70 +1,110 @@
 """From what the stations measured to the network that the wind model is fitted on."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 import polars as pl
 
-from python_models.arrays import BoolArray, FloatArray
 from python_models.ground.station_places import StationPlaces
-from python_models.physics.exposure.interface import REFERENCE_HEIGHT_M
-from python_models.physics.log_law import log_profile
-from python_models.places import ROUGHNESS, Places
+from python_models.physics.height_profile import REFERENCE_HEIGHT_M, StationProfile
 from python_models.wind.alignment import aligned
+from python_models.wind.climb import Climb
 from python_models.wind.network import Network, assemble_network
-from python_models.wind.traits import ROBUST, station_traits
+from python_models.wind.profile_tables import main_sensors_m
+from python_models.wind.station_profiles import mast_shear, mean_speeds_ms
+from python_models.wind.traits import LOG_GAIN, ROBUST, station_traits
 
 _COLUMNS = ["n_days", "mean_ms", "std_ms", *(column for column, _ in ROBUST.values())]
+# A lone sensor from this height up is worth scoring as a mast's levels are.
+_TALL_SENSOR_M = 30.0
+
+
+@dataclass(frozen=True)
+class Heights:
+    """The stations' profiles, the table `station_sensors`, and who corrects the region."""
+
+    profiles: Mapping[str, StationProfile]
+    sensors: pl.DataFrame
+    correcting_ids: Sequence[str]
+    has_daily_shear: bool
 
 
 def measured_network(
-    places: StationPlaces,
-    stations: pl.DataFrame,
-    statistics: pl.DataFrame,
-    profiles: pl.DataFrame,
-    heights_m: Sequence[int],
-    exponent: float,
+    places: StationPlaces, statistics: pl.DataFrame, by_fixed_height: pl.DataFrame, heights: Heights
 ) -> tuple[Network, list[str]]:
     """The stations that have any wind, and the ids of those that have none.
 
-    The frames are the tables `stations`, `station_statistics` and `station_profiles`. The last
-    serves at the heights that the statistics lack.
+    The frames are the tables `station_statistics` and `station_profiles`. The second serves at
+    the heights that the first lacks.
     """
+    ids = places.station_ids
     by_height = {
-        height_m: aligned(rows, places.station_ids, _COLUMNS)
-        for table in (profiles, statistics)
+        height_m: aligned(rows, ids, _COLUMNS)
+        for table in (by_fixed_height, statistics)
         for (height_m,), rows in table.partition_by("height_m", as_dict=True).items()
     }
-
-    nearest_m = min(heights_m, key=lambda height_m: abs(np.log(height_m / REFERENCE_HEIGHT_M)))
-    nearest = by_height[nearest_m]
-    own = aligned(stations, places.station_ids, [ROUGHNESS])
-    is_log_law = np.isnan(nearest["n_days"]) & ~np.isnan(own[ROUGHNESS])
-    own_ground = Places(
-        places.site.easting_m, places.site.northing_m, places.site.latitude_deg, own
-    )
-    mean_ms = nearest["mean_ms"] / _gain(nearest_m, own_ground, is_log_law, exponent)
+    from_sensors = mean_speeds_ms(heights.profiles, heights.sensors)
+    mean_ms = np.array([from_sensors[station_id] for station_id in ids])
     if at_10m := by_height.get(10):
         mean_ms = np.where(np.isnan(at_10m["mean_ms"]), mean_ms, at_10m["mean_ms"])
+    own = [heights.profiles[station_id] for station_id in ids]
+    is_log_law = np.array([p.ground is None and p.log_law_roughness_m is not None for p in own])
 
     has_wind = mean_ms > 0
-    station_ids = np.array(places.station_ids, dtype=object)
+    station_ids = np.array(ids, dtype=object)
     kept = {
         height_m: {name: values[has_wind] for name, values in columns.items()}
         for height_m, columns in by_height.items()
+    }
+    traits = {
+        name: values
+        for name, values in station_traits(mean_ms[has_wind], kept).items()
+        if heights.has_daily_shear or not name.startswith(LOG_GAIN)
     }
     network = assemble_network(
         list(station_ids[has_wind]),
         places.site.take(has_wind),
         places.cell.take(has_wind),
         mean_ms[has_wind],
-        station_traits(mean_ms[has_wind], kept),
+        traits,
         is_log_law[has_wind],
     )
-    return network, list(station_ids[~has_wind])
+    climb = _climb(network.station_ids, heights)
+    return replace(network, climb=climb), list(station_ids[~has_wind])
 
 
-def _gain(height_m: int, ground: Places, is_log_law: BoolArray, exponent: float) -> FloatArray:
-    """How much faster than at 10 m a station with only a mean is taken to be."""
-    by_log_law = log_profile(height_m, ground) / log_profile(REFERENCE_HEIGHT_M, ground)
-    return np.where(is_log_law, by_log_law, (height_m / REFERENCE_HEIGHT_M) ** exponent)
+def _climb(station_ids: Sequence[str], heights: Heights) -> Climb | None:
+    profiles = {name: replace(heights.profiles[name], steepness=1.0) for name in station_ids}
+    masts = {n: shear for n in heights.correcting_ids if (shear := mast_shear(heights.profiles[n]))}
+    is_boundary_layer = any(profile.ground for profile in profiles.values())
+    has_levels = masts or any(profile.levels for profile in profiles.values())
+    if heights.has_daily_shear or not (is_boundary_layer or has_levels):
+        return None
+    sensors = heights.sensors.partition_by("station_id", as_dict=True)
+    base_ratio, rise = np.empty((2, len(station_ids)))
+    for row, (station_id, profile) in enumerate(profiles.items()):
+        own = sensors[station_id,]
+        top_m = max(REFERENCE_HEIGHT_M, *own["sensor_height_m"], *dict(profile.levels))
+        at_10m, at_top = (
+            mean_speeds_ms(profiles, own, height_m)[station_id]
+            for height_m in (REFERENCE_HEIGHT_M, top_m)
+        )
+        base_ratio[row] = at_top / profile.modelled_gain(top_m) / at_10m
+        rise[row] = np.log(profile.open_gain(top_m))
+    return Climb(is_boundary_layer, base_ratio, rise, masts)
+
+
+def measured_levels(network: Network, heights: Heights) -> list[tuple[str, float, float]]:
+    """Station, height and mean speed of every level of a mast, and of every tall sensor."""
+    main_m, found = main_sensors_m(heights.sensors), []
+    at_10m = mean_speeds_ms(heights.profiles, heights.sensors)
+    for station_id, mean_ms in zip(network.station_ids, network.mean_ms, strict=True):
+        levels_m = list(dict(heights.profiles[station_id].levels))
+        if not levels_m and main_m[station_id] >= _TALL_SENSOR_M:
+            levels_m = [main_m[station_id]]
+        for level_m in levels_m:
+            own = heights.sensors.filter(station_id=station_id)
+            gain = mean_speeds_ms(heights.profiles, own, level_m)[station_id] / at_10m[station_id]
+            found.append((station_id, level_m, mean_ms * gain))
+    return found

@@ -13,14 +13,17 @@ from python_models.interpolation.catalogue import build
 from python_models.interpolation.guided_drift import GuidedDrift
 from python_models.interpolation.layout import gaps_m, points_m
 from python_models.interpolation.terrain_kriging import terrain_terms
-from python_models.maps.layers import Layer
+from python_models.maps.layers import PAPERS_VARIABLE, Layer
 from python_models.physics.power_density import power_class
 from python_models.places import ELEVATION, ROUGHNESS, Places
 from python_models.wind import stored
-from python_models.wind.climate import Estimate, WindClimate
+from python_models.wind.aloft import Aloft
+from python_models.wind.climate import WindClimate
 from python_models.wind.design import Design
+from python_models.wind.estimate import Estimate
 from python_models.wind.interval import IntervalModel
 from python_models.wind.network import VIEWS
+from python_models.wind.profile import BoundaryLayer
 from python_models.wind.traits import ROBUST, TraitModel, trait_name
 from python_models.wind.variables import CLIMATE_FIELDS, wind_layers
 
@@ -57,8 +60,13 @@ class WindModel:
         self._traits = traits.fit(network) if traits else None
 
         self._profile = design.profile(design.recipe.mapped)
-        self.predictor_names = tuple(sorted({*used, ELEVATION} - set(network.assumed)))
-        self._range = GuidedDrift(terrain_terms(self.predictor_names), network.site)
+        names = {*used, ELEVATION} - set(network.assumed)
+        self._range = GuidedDrift(terrain_terms(names), network.site)
+        self._aloft = Aloft(network, used) if network.climb else None
+        if self._aloft:
+            self._base = self.blend.fit(network.site, self._aloft.base_ms(network))
+            names |= self._aloft.predictor_names
+        self.predictor_names = tuple(sorted(names))
         self._stations = KDTree(points_m(network.site))
         # One remote station must not make a whole region look well covered.
         self._reach_m = float(np.quantile(gaps_m(points_m(network.site)), 0.9))
@@ -89,10 +97,35 @@ class WindModel:
             for (method, exposure), share in self.weights.items()
         ]
         prefix = "auto: " if self.design.recipe.method == "auto" else ""
-        text = f"{prefix}{' + '.join(parts)} at 10 m, other heights by {self._profile.description}"
+        text = f"{prefix}{' + '.join(parts)} at 10 m, other heights by {self.profile_description}"
         if roughness_m := self.design.network.assumed.get(ROUGHNESS):
             text += f", over a roughness of {roughness_m:.3g} m everywhere"
         return text
+
+    @property
+    def profile_description(self) -> str:
+        network, text = self.design.network, self._profile.description
+        if isinstance(self._profile, BoundaryLayer) and ROUGHNESS not in network.site.predictors:
+            text += " of open farmland, which is assumed"
+        if network.climb and network.climb.masts:
+            text += f", corrected by {len(network.climb.masts)} station(s) with several heights"
+        return text
+
+    @property
+    def profile_caveat(self) -> str:
+        return self._profile.caveat
+
+    @property
+    def power_basis(self) -> str:
+        """How power allows for the wind's swing within a day, in a few words."""
+        physics = self.design.physics
+        if self.is_rayleigh_assumed:
+            return "from mean speeds"
+        if physics.swing_ratio is not None:
+            return "from daily means, with the swing within a day"
+        if physics.power_correction == 1:
+            return "from daily means, not corrected for averaging"
+        return f"from daily means widened to {physics.power_correction:.3g} times their power"
 
     @cached_property
     def layers(self) -> tuple[Layer, ...]:
@@ -101,7 +134,7 @@ class WindModel:
             design.heights_m,
             design.network.traits,
             self.description,
-            design.physics.power_correction,
+            self.power_basis,
         )
 
     def climate(self, places: Places, height_m: float, with_interval: bool = True) -> WindClimate:
@@ -141,6 +174,8 @@ class WindModel:
                     values = values * climate.mean_ms if ROBUST[layer.variable][1] else values
                     if layer.variable == "median_speed":
                         values = median_below = np.maximum(values, median_below)
+                elif layer.variable == PAPERS_VARIABLE:
+                    values = self.design.physics.papers_power_w_m2(estimate, part, layer.height_m)
                 else:  # classed as stored, or rounding could part a cell from its class
                     values = power_class(climate.wpd_w_m2.astype(np.float32))
                 maps[layer.name][block] = values
@@ -174,10 +209,15 @@ class WindModel:
         if self.design.network.is_log_law.any():
             shelter = mean_ms / self._speed.predict(self.design.network.unsheltered(known))
         traits = self._traits.predict(known, mean_ms) if self._traits else {}
+        aloft = {}
+        if self._aloft:
+            probed_ms = np.array([self._base.predict(each) for each in self._aloft.probes(known)])
+            aloft = self._aloft.values(known, mean_ms, probed_ms)
         return Estimate(
             everywhere(mean_ms),
             everywhere(shelter),
             everywhere(half_width),
             everywhere(extrapolation),
             {name: everywhere(values) for name, values in traits.items()},
+            {name: everywhere(values) for name, values in aloft.items()},
         )

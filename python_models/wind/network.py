@@ -9,6 +9,7 @@ from python_models.arrays import BoolArray, FloatArray, IntArray
 from python_models.interpolation.inverse_distance import InverseDistance
 from python_models.physics.log_law import roughness_m
 from python_models.places import ELEVATION, ROUGHNESS, Places
+from python_models.wind.climb import Climb
 
 VIEWS = ("site", "cell")
 _WIDE_AREA = (ELEVATION, "mean_roughness_")
@@ -21,7 +22,8 @@ class Network:
     `site` has the terrain as surveyed, and `cell` as a map knows it at the same positions.
     `assumed` holds the one elevation or roughness given to every place where no raster has it.
     `traits` are what `traits.station_traits` gives. A station that `is_log_law` has a mean
-    only, carried to other heights with its own roughness.
+    only, carried to other heights with its own roughness. Without a `climb`, all stations follow
+    the papers' profile, or a daily shear that their traits hold.
     """
 
     station_ids: tuple[str, ...]
@@ -32,6 +34,7 @@ class Network:
     mean_ms: FloatArray
     traits: Mapping[str, FloatArray]
     is_log_law: BoolArray
+    climb: Climb | None = None
 
     def __len__(self) -> int:
         return len(self.station_ids)
@@ -64,6 +67,7 @@ class Network:
             mean_ms=self.mean_ms[kept],
             traits={name: values[kept] for name, values in self.traits.items()},
             is_log_law=self.is_log_law[kept],
+            climb=self.climb and self.climb.keeping(kept, {self.station_ids[r] for r in rows}),
         )
 
 

@@ -1,37 +1,79 @@
-"""How the mean speed climbs from 10 m to other heights."""
+"""Which height profile a map follows, given what was interpolated to each place."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import reduce
+from functools import cache, reduce
 
 import numpy as np
 
 from python_models.arrays import FloatArray
-from python_models.physics.exposure.interface import REFERENCE_HEIGHT_M
+from python_models.physics.height_profile import (
+    REFERENCE_HEIGHT_M,
+    Ground,
+    Values,
+    boundary_layer,
+    power_law,
+    unsheltering_log_law,
+    with_lift,
+)
 from python_models.physics.log_law import log_profile
 from python_models.places import Places
+from python_models.wind.climb import GROUND_FIELDS, LIFT, STEEPNESS
+from python_models.wind.estimate import Estimate
 from python_models.wind.traits import LOG_GAIN, bracket, trait_heights_m, trait_name
 
-_LEAST_GAIN = 0.05
+
+class Profile(ABC):
+    # The half-width of an 80% interval for the shear exponent.
+    exponent_half_width = 0.06
+    caveat = "The interval's allowance for that step is assumed, and does not cover a bias."
+
+    @property
+    @abstractmethod
+    def description(self) -> str: ...
+
+    @abstractmethod
+    def _modelled(self, height_m: float, places: Places, estimate: Estimate) -> Values: ...
+
+    def gain(self, height_m: float, places: Places, estimate: Estimate) -> Values:
+        """The speed at the height over that at 10 m, corrected by the measured levels."""
+        if height_m <= REFERENCE_HEIGHT_M or not estimate.aloft:
+            return self._modelled(height_m, places, estimate)
+
+        @cache
+        def corrected(at_m: float) -> Values:
+            return self._modelled(at_m, places, estimate) ** estimate.aloft[STEEPNESS]
+
+        return with_lift(height_m, corrected, estimate.aloft[LIFT])
 
 
-class CellProfile:
+class BoundaryLayer(Profile):
+    description = "the boundary-layer profile"
+    # Sized on metered turbines and on the Global Wind Atlas: see docs/accuracy.md.
+    exponent_half_width = 0.05
+    caveat = "The interval allows for the error of that step."
+
+    def _modelled(self, height_m: float, places: Places, estimate: Estimate) -> Values:
+        if height_m == REFERENCE_HEIGHT_M:
+            return 1.0
+        return boundary_layer(height_m, Ground(*(estimate.aloft[name] for name in GROUND_FIELDS)))
+
+
+class CellLogLaw(Profile):
     """The log law over each place's own roughness, which is how a correction comes down."""
 
     description = "the log law"
 
-    def gain(
-        self, height_m: float, places: Places, shelter: FloatArray, traits: Mapping[str, FloatArray]
-    ) -> FloatArray:
-        """The speed at the height, over the speed at 10 m."""
+    def _modelled(self, height_m: float, places: Places, estimate: Estimate) -> Values:
         return log_profile(height_m, places) / log_profile(REFERENCE_HEIGHT_M, places)
 
 
 @dataclass(frozen=True)
-class StationProfile:
+class PapersProfile(Profile):
     """The climb that the stations were given: a power law, the log law, or a mix of the two.
 
-    `exponent` serves where no series says otherwise.
+    `exponent` serves where no daily shear says otherwise.
     """
 
     exponent: float
@@ -44,38 +86,21 @@ class StationProfile:
         pure = {0.0: "the stations' power law", 1.0: "the log law"}
         return pure.get(self.log_law_share, "a mix of the power and log laws")
 
-    def gain(
-        self, height_m: float, places: Places, shelter: FloatArray, traits: Mapping[str, FloatArray]
-    ) -> FloatArray:
-        """The speed at the height, over the speed at 10 m."""
-        log_gain = (1 - self.log_law_share) * self._log_power_law(height_m, traits)
+    def _modelled(self, height_m: float, places: Places, estimate: Estimate) -> Values:
+        log_gain = (1 - self.log_law_share) * self._log_power_law(height_m, estimate.traits)
         if self.log_law_share:
-            log_gain = log_gain + self.log_law_share * np.log(self._log_law(height_m, shelter))
+            # The place's own roughness would give back more shelter than a method took away at
+            # 10 m, and make towns and forests the windiest places aloft.
+            by_log_law = unsheltering_log_law(
+                height_m, self.typical_roughness_m, estimate.shelter, self.blending_height_m
+            )
+            log_gain = log_gain + self.log_law_share * np.log(by_log_law)
         return np.exp(log_gain)
 
-    def _log_law(self, height_m: float, shelter: FloatArray) -> FloatArray:
-        """A log profile that has lost the local shelter by the blending height.
-
-        The place's own roughness would give back more shelter than a method took away at 10 m,
-        and make towns and forests the windiest places aloft.
-        """
-
-        def typical(at_m: float) -> float:
-            return float(np.log(at_m / self.typical_roughness_m))
-
-        top_m = self.blending_height_m
-        at_top = np.maximum(typical(top_m) / typical(REFERENCE_HEIGHT_M) / shelter, 1.0)
-        if height_m > top_m:
-            return at_top * typical(height_m) / typical(top_m)
-        share = np.log(height_m / REFERENCE_HEIGHT_M) / np.log(top_m / REFERENCE_HEIGHT_M)
-        return np.maximum(1 + share * (at_top - 1), _LEAST_GAIN)
-
-    def _log_power_law(
-        self, height_m: float, traits: Mapping[str, FloatArray]
-    ) -> FloatArray | float:
+    def _log_power_law(self, height_m: float, traits: Mapping[str, FloatArray]) -> Values:
         """A power law between the heights at which the series are known, never falling."""
         heights_m = trait_heights_m(traits, LOG_GAIN)
-        fixed = self.exponent * float(np.log(height_m / REFERENCE_HEIGHT_M))
+        fixed = np.log(power_law(height_m, self.exponent))
         if len(heights_m) < 2 or height_m <= REFERENCE_HEIGHT_M:
             return fixed
         upper, share = bracket(heights_m, height_m)
@@ -84,6 +109,3 @@ class StationProfile:
         log_gain = below + share * np.maximum(gains[-1] - below, 0)
         # Traits are unknown when the only station with a series is the one left out.
         return np.where(np.isnan(log_gain), fixed, log_gain)
-
-
-Profile = CellProfile | StationProfile

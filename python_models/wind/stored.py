@@ -3,6 +3,7 @@
 import json
 from collections.abc import Mapping
 from dataclasses import fields, is_dataclass
+from types import UnionType
 from typing import Any, get_args, get_origin, get_type_hints
 
 import numpy as np
@@ -28,6 +29,8 @@ def _plain(value: Any) -> Any:
 
 def _typed(annotation: Any, value: Any) -> Any:
     arguments = get_args(annotation)
+    if isinstance(annotation, UnionType):
+        return _typed(arguments[0], value) if isinstance(value, dict | list) else value
     if annotation in (FloatArray, BoolArray):
         return np.array(value, dtype=bool if annotation == BoolArray else float)
     if isinstance(annotation, type) and is_dataclass(annotation):

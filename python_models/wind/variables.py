@@ -2,7 +2,8 @@
 
 from collections.abc import Collection, Sequence
 
-from python_models.maps.layers import Layer
+from python_models.maps.layers import PAPERS_VARIABLE, Layer
+from python_models.physics.height_profile import PAPERS_EXPONENT
 from python_models.physics.power_density import CLASS_HEIGHT_M
 from python_models.wind.traits import ROBUST, trait_name
 
@@ -13,12 +14,15 @@ CLIMATE_FIELDS = {
     "mean_speed_p90": "mean_p90_ms",
     "weibull_k": "weibull_k",
     "weibull_c": "weibull_c_ms",
+    "weibull_k_hourly": "weibull_k_hourly",
+    "weibull_c_hourly": "weibull_c_hourly_ms",
     "wpd": "wpd_w_m2",
     "wpd_p10": "wpd_p10_w_m2",
     "wpd_p90": "wpd_p90_w_m2",
     "extrapolation": "extrapolation",
 }
 _INTERVAL = "end of an 80% interval for the long-term value, sized on left-out stations"
+_HOURLY = "of the Weibull that has the mean speed and this power density: {power}"
 _UNITS_AND_METHODS = {
     "mean_speed": ("m/s", "{speed}"),
     "mean_speed_p10": ("m/s", f"lower {_INTERVAL}; {{speed}}"),
@@ -29,10 +33,17 @@ _UNITS_AND_METHODS = {
     "sachs_kurtosis": ("1", "kriged, with the mean speed as drift"),
     "weibull_k": ("1", "{shape}"),
     "weibull_c": ("m/s", "mean speed / Gamma(1 + 1/k); {shape}; {speed}"),
+    "weibull_k_hourly": ("1", _HOURLY),
+    "weibull_c_hourly": ("m/s", _HOURLY),
     "wpd": ("W/m2", "{power}"),
     "wpd_p10": ("W/m2", f"lower {_INTERVAL}; {{power}}"),
     "wpd_p90": ("W/m2", f"upper {_INTERVAL}; {{power}}"),
     "wpd_class": ("class", "class of the power density map; {power}"),
+    PAPERS_VARIABLE: (
+        "W/m2",
+        f"for comparison only: the 10 m map raised by the exponent {PAPERS_EXPONENT}, with no "
+        "allowance for the swing within a day (Herrero-Novoa et al. 2017)",
+    ),
     "extrapolation": (
         "1",
         "above 1, the cell is farther from a station than stations are from each other, or its "
@@ -42,13 +53,13 @@ _UNITS_AND_METHODS = {
 
 
 def wind_layers(
-    heights_m: Sequence[int], trait_names: Collection[str], speed: str, power_correction: float
+    heights_m: Sequence[int], trait_names: Collection[str], speed: str, basis: str
 ) -> tuple[Layer, ...]:
-    """Lowest first. `speed` says how the mean speed is made."""
+    """Lowest first. `speed` says how the mean speed is made, and `basis` what power rests on."""
     shape = "k kriged, with the mean speed as drift" if trait_names else "Rayleigh assumed (k = 2)"
-    basis = "not corrected for averaging" if power_correction == 1 else f"x {power_correction:.3g}"
     power = f"0.5 rho c^3 Gamma(1 + 3/k), {basis}; {shape}; {speed}"
-    only_at_m = {"wpd_class": CLASS_HEIGHT_M, "extrapolation": min(heights_m)}
+    only_at_m = dict.fromkeys(["wpd_class", PAPERS_VARIABLE], CLASS_HEIGHT_M)
+    only_at_m["extrapolation"] = min(heights_m)
     return tuple(
         Layer(
             f"{variable}_{height_m}m",

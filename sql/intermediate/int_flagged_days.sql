@@ -1,8 +1,10 @@
 with days as not materialized (
     select
-        *,
-        speed_ms * pow(10 / sensor_height_m, {{ var('height_exponent') }}) as speed_10m_ms
-    from {{ ref('int_valid_days') }}
+        measured.*,
+        measured.speed_ms * factors.factor as speed_10m_ms
+    from {{ ref('int_valid_days') }} as measured
+    inner join {{ source('python', 'sensor_factors') }} as factors
+        on measured.sensor_height_m = factors.sensor_height_m
 ),
 
 -- Within a run of equal days, the date and the count of such days advance together.

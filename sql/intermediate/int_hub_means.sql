@@ -1,9 +1,4 @@
-with hub as (
-    select {{ var('hub_height_m') }}::integer as height_m
-    where height_m > 0
-)
-
 {{ means_at_heights(
-    ref('station_means'), ref('stations'), ref('station_coverage'), 'hub', var('height_exponent')
+    ref('station_sensors'), ref('station_coverage'), source('python', 'hub_factors')
 ) }}
-order by means.station_id
+order by sensors.station_id

@@ -17,6 +17,21 @@ models:
       - {name: has_impossible_speed, description: A record was left out for being out of range.}
       - {name: file_id, description: "{{ doc('file_id') }}"}
 
+  - name: int_contested_days
+    description: >-
+      One row per day, sensor height and kind of mean, for the stations that can have several rows
+      for a day.
+    columns:
+      - {name: station_id, description: "{{ doc('station_id') }}"}
+      - {name: date, description: "{{ doc('date') }}"}
+      - {name: sensor_height_m, description: "{{ doc('sensor_height_m') }}"}
+      - {name: speed_ms, description: "{{ doc('speed_ms') }}"}
+      - {name: gust_ms, description: "{{ doc('gust_ms') }}"}
+      - {name: direction_deg, description: "{{ doc('direction_deg') }}"}
+      - {name: invalid_reason, description: Why the day does not count. Null for a valid day.}
+      - {name: is_from_hours, description: "{{ doc('is_from_hours') }}"}
+      - {name: file_id, description: "{{ doc('file_id') }}"}
+
   - name: int_observed_days
     description: >-
       One row per station and day that any file lists, valid or not. The best file wins; then a

@@ -5,6 +5,15 @@
     coalesce(not is_failed and speed_ms between 0 and {{ max_speed_ms }}, false)
 {%- endmacro %}
 
+{# Why a reported day does not count; null if it does. #}
+{% macro invalid_reason(max_speed_ms) -%}
+    case
+        when speed_ms is null then 'missing'
+        when is_failed then 'failed by provider'
+        when not {{ is_valid_speed(max_speed_ms) }} then 'out of range'
+    end
+{%- endmacro %}
+
 {# A row per station, sensor height and hour of the local clock, from its valid records. #}
 {% macro hourly_means(records, max_speed_ms, min_hour_coverage_pct) -%}
     select

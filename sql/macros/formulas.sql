@@ -1,12 +1,3 @@
-{# A day's speed at another height. The daily exponent describes the air above 10 m only. #}
-{% macro speed_at(height) -%}
-    case
-        when {{ height }} = 10 then speed_10m_ms
-        when {{ height }} < 10 then speed_ms * pow({{ height }} / sensor_height_m, fixed_exponent)
-        else speed_ms * pow({{ height }} / sensor_height_m, shear_exponent)
-    end
-{%- endmacro %}
-
 {# Great-circle distance between the rows of two relations with latitude and longitude. #}
 {% macro distance_km(a, b) -%}
     12742 * asin(least(1, sqrt(

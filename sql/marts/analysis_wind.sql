@@ -15,14 +15,12 @@ days as (
     select
         measured.station_id,
         measured.date,
-        coalesce(
-            prepared.speed_10m_ms
-            * pow(measured.sensor_height_m / 10, {{ var('height_exponent') }}),
-            measured.measured_speed_ms
-        ) as speed_ms,
+        coalesce(prepared.speed_10m_ms / factors.factor, measured.measured_speed_ms) as speed_ms,
         measured.sensor_height_m,
         coalesce(prepared.speed_10m_ms, measured.speed_10m_ms) as speed_10m_ms
     from {{ ref('daily_wind') }} as measured
+    inner join {{ source('python', 'sensor_factors') }} as factors
+        on measured.sensor_height_m = factors.sensor_height_m
     left join prepared
         on measured.station_id = prepared.station_id and measured.date = prepared.date
     union all
@@ -43,9 +41,13 @@ select
     days.sensor_height_m,
     days.speed_10m_ms,
     {{ var('height_exponent') }}::double as fixed_exponent,
-    coalesce(shear.exponent, fixed_exponent) as shear_exponent
+    if(not shear.is_fallback and profiles.profile != 'measured', shear.exponent, profiles.exponent)
+        as shear_exponent,
+    coalesce(not shear.is_fallback and profiles.profile != 'measured', false) as has_own_exponent
 from days
 inner join {{ ref('station_coverage') }} as coverage
     on days.station_id = coverage.station_id and coverage.is_included
+inner join {{ source('python', 'height_profiles') }} as profiles
+    on days.station_id = profiles.station_id
 left join {{ source('python', 'daily_shear') }} as shear
     on days.station_id = shear.station_id and days.date = shear.date

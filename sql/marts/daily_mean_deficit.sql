@@ -13,7 +13,9 @@ select
     station_id,
     sensor_height_m,
     count(*)::integer as n_days,
-    avg(mean_cube) / nullif(avg(pow(mean_ms, 3)), 0) as factor
+    avg(mean_cube) / nullif(avg(pow(days.mean_ms, 3)), 0) as factor,
+    avg(days.mean_ms) as mean_ms,
+    stddev_samp(days.mean_ms) as std_ms
 from days
 group by station_id, sensor_height_m
 order by station_id, sensor_height_m

@@ -1,9 +1,5 @@
 {{ config(materialized='view') }}
 
-select
-    station_id,
-    {{ var('hub_height_m') }}::integer as height_m,
-    date,
-    {{ speed_at('height_m') }} as speed_ms
-from {{ ref('analysis_wind') }}
-where {{ var('hub_height_m') }} > 0
+{{ days_at_heights(
+    ref('analysis_wind'), source('python', 'hub_factors'), ref('level_wind'), ref('daily_wind')
+) }}

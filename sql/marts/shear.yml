@@ -8,7 +8,7 @@ models:
     config: {meta: {group: statistics}}
     columns:
       - {name: station_id, description: "{{ doc('station_id') }}"}
-      - {name: method, description: "`daily_850_hpa` if any day has an exponent of its own, else `fixed`."}
+      - {name: method, description: "`daily_850_hpa` if any day uses an exponent of its own, `fixed` for the power law, else `boundary_layer` or `measured`, as in `height_profiles`."}
       - {name: mean_exponent, description: Mean of the exponents used.}
       - {name: own_exponent_days, description: Days with an exponent from the 850 hPa wind.}
       - {name: fallback_days, description: "Days that fell back to the fixed exponent: the sum of the next four. 0 without `[upper_air]`."}

@@ -12,7 +12,10 @@ select
     power.wpd_warm_w_m2,
     weibull.is_k_out_of_range,
     weibull.is_rayleigh_assumed,
-    air.is_elevation_assumed
+    air.is_elevation_assumed,
+    power.daily_mean_factor,
+    power.weibull_k_hourly,
+    power.weibull_c_hourly_ms
 from {{ source('python', 'station_weibull') }} as weibull
 inner join {{ source('python', 'station_air_density') }} as air
     on weibull.station_id = air.station_id and weibull.height_m = air.height_m

@@ -1,15 +1,14 @@
 -- One row per station with a series and fixed height, so that the wind model serves any hub.
-with heights as (
-    select unnest([10, 50, 100, 200]) as height_m
+with chosen as (
+    select *
+    from {{ source('python', 'height_factors') }}
+    where list_contains([10, 50, 100, 200], height_m)
 ),
 
 lifted as (
-    select
-        days.station_id,
-        heights.height_m,
-        {{ speed_at('heights.height_m') }} as speed_ms
-    from {{ ref('analysis_wind') }} as days
-    cross join heights
+    {{ days_at_heights(
+        ref('analysis_wind'), 'chosen', ref('level_wind'), ref('daily_wind')
+    ) }}
 )
 
 select

@@ -2,15 +2,14 @@ with from_series as (
     {{ speed_statistics(ref('wind_at_height'), 'station_id, height_m') }}
 ),
 
-heights as (
-    select unnest({{ var('heights_m') }})::integer as height_m
+chosen as (
+    select *
+    from {{ source('python', 'height_factors') }}
+    where list_contains({{ var('heights_m') }}, height_m)
 ),
 
 from_means as (
-    {{ means_at_heights(
-        ref('station_means'), ref('stations'), ref('station_coverage'), 'heights',
-        var('height_exponent')
-    ) }}
+    {{ means_at_heights(ref('station_sensors'), ref('station_coverage'), 'chosen') }}
 )
 
 from from_series

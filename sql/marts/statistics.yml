@@ -11,8 +11,9 @@ models:
       - {name: speed_ms, description: "{{ doc('speed_ms') }}"}
       - {name: sensor_height_m, description: "{{ doc('sensor_height_m') }}"}
       - {name: speed_10m_ms, description: "{{ doc('speed_10m_ms') }}"}
-      - {name: fixed_exponent, description: "The shear exponent from the sensor to heights of 10 m or less."}
-      - {name: shear_exponent, description: "The exponent from the sensor to heights above 10 m: the day's own, or else the fixed one."}
+      - {name: fixed_exponent, description: "The shear exponent from the sensor to 10 m."}
+      - {name: shear_exponent, description: "The day's own exponent, or else the one that sums up the station's profile in `height_profiles`."}
+      - {name: has_own_exponent, description: "The day climbs above 10 m by its own exponent, from `[upper_air]`. Other days use `height_factors`."}
 
   - name: wind_at_height
     description: >-
@@ -149,6 +150,9 @@ models:
       - {name: is_k_out_of_range, description: "{{ doc('is_k_out_of_range') }}"}
       - {name: is_rayleigh_assumed, description: "{{ doc('is_rayleigh_assumed') }}"}
       - {name: is_elevation_assumed, description: "{{ doc('is_elevation_assumed') }}"}
+      - {name: daily_mean_factor, description: "{{ doc('daily_mean_factor') }}"}
+      - {name: weibull_k_hourly, description: "{{ doc('weibull_k_hourly') }}"}
+      - {name: weibull_c_hourly_ms, description: "{{ doc('weibull_c_hourly_ms') }}"}
 
   - name: elevation_regressions
     description: >-

@@ -63,12 +63,5 @@ models:
       - {name: sensor_height_m, description: "{{ doc('sensor_height_m') }}"}
       - {name: n_days, description: "{{ doc('n_days') }}"}
       - {name: factor, description: "The mean cube of the hourly speeds, divided by the mean cube of the daily means."}
-
-  - name: power_correction
-    description: >-
-      One row: the factor that corrects power for being computed from daily means.
-    config: {meta: {group: statistics}}
-    columns:
-      - {name: factor, description: The factor applied. 1 is no correction.}
-      - {name: origin, description: "Where the factor came from: `none`, `setting` or `measured`."}
-      - {name: measured_factor, description: "The median factor in `daily_mean_deficit` of the stations with 30 or more complete days, whether or not it is applied."}
+      - {name: mean_ms, description: The mean of those daily means.}
+      - {name: std_ms, description: Their standard deviation.}

@@ -1,13 +1,11 @@
 {{ config(materialized='view') }}
 
-with heights as (
-    select unnest({{ var('heights_m') }})::integer as height_m
+with chosen as (
+    select *
+    from {{ source('python', 'height_factors') }}
+    where list_contains({{ var('heights_m') }}, height_m)
 )
 
-select
-    days.station_id,
-    heights.height_m,
-    days.date,
-    {{ speed_at('heights.height_m') }} as speed_ms
-from {{ ref('analysis_wind') }} as days
-cross join heights
+{{ days_at_heights(
+    ref('analysis_wind'), 'chosen', ref('level_wind'), ref('daily_wind')
+) }}

@@ -16,7 +16,7 @@ sources:
           - {name: cut_out_ms, data_type: double, description: No power above this speed. Null for a polynomial.}
           - {name: density_correction, data_type: varchar, description: "How the curve is corrected for air density: `pitch`, `stall` or `none`."}
           - {name: losses_pct, data_type: double, description: Share taken off the gross yield.}
-          - {name: daily_mean_factor, data_type: double, description: "The daily-mean correction, as a factor on mean cubed speed. 1 means no correction, which understates yield at most sites."}
+          - {name: daily_mean_factor, data_type: double, description: "The daily-mean correction, as a factor on mean cubed speed. 1 means no correction, which understates yield at most sites. Under `auto` it differs by place, and this is the median station's."}
           - {name: cost, data_type: double, description: "Installed cost, in the user's currency. Null if not given."}
           - {name: price_per_kwh, data_type: double, description: "The price earned for a kilowatt-hour."}
           - {name: upkeep_per_year, data_type: double, description: "Running cost for a year."}

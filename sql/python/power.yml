@@ -45,3 +45,14 @@ sources:
           - {name: wpd_w_m2, data_type: double, description: "{{ doc('wpd_w_m2') }}"}
           - {name: wpd_cold_w_m2, data_type: double, description: "{{ doc('wpd_cold_w_m2') }}"}
           - {name: wpd_warm_w_m2, data_type: double, description: "{{ doc('wpd_warm_w_m2') }}"}
+          - {name: daily_mean_factor, data_type: double, description: "{{ doc('daily_mean_factor') }}"}
+          - {name: weibull_k_hourly, data_type: double, description: "{{ doc('weibull_k_hourly') }}"}
+          - {name: weibull_c_hourly_ms, data_type: double, description: "{{ doc('weibull_c_hourly_ms') }}"}
+
+      - name: power_correction
+        description: "One row: how power is corrected for being computed from daily means."
+        columns:
+          - {name: factor, data_type: double, description: "The factor applied. 1 is no correction. Under `auto` it differs by place and height, and this is the median station's at the lowest height."}
+          - {name: origin, data_type: varchar, description: "Where the correction came from: `none`, `setting`, `measured` or `modelled`."}
+          - {name: measured_factor, data_type: double, description: "The median factor in `daily_mean_deficit` of the stations with 30 or more complete days, whether or not it is applied."}
+          - {name: swing_ratio, data_type: double, description: "Under `auto`, the median station's measured swing within a day over the modelled one, or 1 without hourly records. Otherwise null."}

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from orchestration.assets.adapters.ground import read_station_places
+from orchestration.assets.adapters.heights import read_heights
 from python_models.wind.alignment import aligned
 from python_models.wind.measured import measured_network
 from python_models.wind.network import Network
@@ -18,11 +19,9 @@ def read_network(build: "Build") -> Network:
     """The included stations that have any wind."""
     network, windless_ids = measured_network(
         read_station_places(build),
-        stations=build.read("select * from stations"),
-        statistics=build.read("select * from station_statistics"),
-        profiles=build.read("select * from station_profiles"),
-        heights_m=build.study.heights_m,
-        exponent=build.study.height.exponent,
+        build.read("select * from station_statistics"),
+        build.read("select * from station_profiles"),
+        read_heights(build),
     )
     if windless_ids:
         build.warn(

@@ -21,8 +21,8 @@ _SITE_COLUMNS = (
     ("mean m/s", "mean_speed_ms", ".2f"),
     ("p10", "mean_speed_p10_ms", ".2f"),
     ("p90", "mean_speed_p90_ms", ".2f"),
-    ("k", "weibull_k", ".2f"),
-    ("c m/s", "weibull_c_ms", ".2f"),
+    ("hourly k", "weibull_k_hourly", ".2f"),
+    ("hourly c m/s", "weibull_c_hourly_ms", ".2f"),
     ("W/m2", "wpd_w_m2", ".0f"),
     ("class at 50 m", "wpd_class_50m", ""),
     ("MWh/year", "yield_mwh", ",.1f"),
@@ -115,7 +115,8 @@ def _facts(site: Record, turbine: Record | None) -> Iterator[tuple[str, str]]:
             "{mean_speed_ms:.2f} m/s (80% interval {mean_speed_p10_ms:.2f} to "
             "{mean_speed_p90_ms:.2f})",
         ),
-        ("Weibull", "k {weibull_k:.2f}, c {weibull_c_ms:.2f} m/s"),
+        ("Weibull, hourly", "k {weibull_k_hourly:.2f}, c {weibull_c_hourly_ms:.2f} m/s"),
+        ("Weibull, daily", "k {weibull_k:.2f}, c {weibull_c_ms:.2f} m/s"),
         ("Air density", "{air_density_kg_m3:.3f} kg/m3"),
         (
             "Power density",

@@ -37,7 +37,7 @@ def choose_turbine(
     section = {"power_curve" if is_file else "name": question.turbine, **question.costs}
     if mapped:
         section["losses_pct"] = mapped.energy.losses_pct
-    factor = published.read("select coalesce(factor, 1) from power_correction").item()
+    factor = wind.design.physics.power_correction
     try:
         energy, warnings = yield_model_for(
             Turbine.model_validate(section | {"hub_height_m": round(height_m)}), factor

@@ -8,6 +8,7 @@ from pydantic import Field, StrictInt, model_validator
 from orchestration.study.settings.base import Section
 
 Year = Annotated[StrictInt, Field(ge=1800, le=2200)]
+Factor = Annotated[float, Field(ge=1, le=5)]
 Flag = Literal["above_gust", "stuck", "off_neighbours"]
 
 
@@ -97,7 +98,19 @@ class Quality(Section):
 class Height(Section):
     """How a speed is brought from one height to another."""
 
-    exponent: float = Field(0.145, ge=0, le=1, description="Exponent of the power law.")
+    profile: Literal["boundary_layer", "power_law"] = Field(
+        "boundary_layer",
+        description="How the wind changes with height. A study that states `exponent`, "
+        "`[upper_air]` or a `meso` or `macro` exposure gets the papers' `power_law`, unless it "
+        "says otherwise here.",
+    )
+    exponent: float = Field(
+        0.145,
+        ge=0,
+        le=1,
+        description="Exponent of the power law. Under either profile, it brings a sensor's speed "
+        "to 10 m.",
+    )
     default_sensor_height_m: float = Field(
         10, gt=0, le=300, description="Assumed where a station's sensor height is never given."
     )
@@ -119,10 +132,11 @@ class Air(Section):
 class Power(Section):
     """Power density and its classes."""
 
-    daily_mean_correction: Literal["measured"] | Annotated[float, Field(ge=1, le=5)] = Field(
-        1.0,
-        description="Daily means understate power. A factor on mean cubed speed, or "
-        '`"measured"` to take it from the sub-daily records. 1 leaves the figures as they are.',
+    daily_mean_correction: Literal["auto", "measured"] | Factor = Field(
+        "auto",
+        description="Corrects power and yield for being computed from daily means. `auto` allows "
+        "for the wind's swing within a day, by place and height. A number is one factor on mean "
+        "cubed speed, and 1 is no correction. `measured` takes one factor from hourly records.",
     )
     thresholds_w_m2: tuple[Annotated[float, Field(ge=0)], ...] = Field(
         (100, 200, 300, 400), description="The area above each power density is reported."

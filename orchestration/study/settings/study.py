@@ -1,8 +1,8 @@
 """The whole study file."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
-from pydantic import Field, field_validator
+from pydantic import Field, field_validator, model_validator
 
 from orchestration.study.settings.base import Section
 from orchestration.study.settings.distributions import Distributions
@@ -46,3 +46,15 @@ class Study(Section):
     @classmethod
     def _sorted_once(cls, heights: tuple[int, ...]) -> tuple[int, ...]:
         return tuple(sorted(set(heights)))
+
+    @model_validator(mode="before")
+    @classmethod
+    def _implied_profile(cls, given: Any) -> Any:
+        """The papers' settings bring the papers' profile with them."""
+        if not isinstance(given, dict) or not isinstance(height := given.get("height", {}), dict):
+            return given
+        interpolation = given.get("interpolation")
+        exposure = interpolation.get("exposure") if isinstance(interpolation, dict) else None
+        if "exponent" in height or given.get("upper_air") or exposure in ("meso", "macro"):
+            return given | {"height": {"profile": "power_law"} | height}
+        return given

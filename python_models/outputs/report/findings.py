@@ -31,7 +31,11 @@ def region_findings(subject: Subject) -> dict[str, Any]:
     maps, height_m = subject.maps, subject.main_height_m
     if maps is None:
         return {}
-    areas = {row["wpd_class"]: row for row in subject.rows("select * from wpd_class_areas")}
+    found = subject.rows(
+        "select ours.*, papers.area_pct as papers_pct from wpd_class_areas as ours "
+        "join power_law_class_areas as papers using (wpd_class)"
+    )
+    areas = {row["wpd_class"]: row for row in found}
     classes = [
         areas[each.wpd_class] | {"label": each.label, "range": class_range(each), "colour": colour}
         for each, colour in zip(wind_classes(), class_colours(), strict=True)
@@ -86,6 +90,11 @@ def accuracy_findings(subject: Subject) -> dict[str, Any]:
         "power": scores["wpd", subject.base_height_m],
         "all": [score for score in scores.values() if score],
         "method": method_in_words(subject),
+        "levels": subject.rows(
+            "select cv_levels.*, name from cv_levels join stations using (station_id) "
+            "where terrain = 'site' order by station_id, height_m limit ?",
+            LISTED_ROWS,
+        ),
         "yield": subject.row(
             "select * from yield_scores semi join yield_model using (route) where terrain = 'cell'"
         ),
@@ -127,6 +136,11 @@ def station_findings(subject: Subject) -> dict[str, Any]:
             "select avg(mean_exponent) as exponent, "
             "100 * sum(fallback_days) / sum(own_exponent_days + fallback_days) as fallback_pct "
             "from shear_summary having sum(own_exponent_days) > 0"
+        ),
+        "profiles": subject.row(
+            "select list(distinct profile) as kinds, count_if(profile = 'measured') as measured, "
+            "quantile_cont(exponent, [0, 0.5, 1]) as exponents, any_value(steepness) as steepness "
+            "from height_profiles join station_coverage using (station_id) where is_included"
         ),
         "masts": subject.rows(
             "select *, coalesce(name, station_id) as label from station_shear "

@@ -18,9 +18,9 @@ class PowerBasis(NamedTuple):
 
 
 def power_basis(query: Query) -> PowerBasis:
-    factor, origin, measured = query(
-        "select factor, origin, measured_factor from power_correction"
-    ).row(0)
+    # A release of version 1.0 has no column swing_ratio.
+    correction = query("select * from power_correction").row(0, named=True)
+    factor, origin, measured = (correction[key] for key in ("factor", "origin", "measured_factor"))
     assumed_share = query("select avg(is_rayleigh_assumed::integer) from station_power").item()
     if assumed_share == 1:
         return PowerBasis(
@@ -29,6 +29,13 @@ def power_basis(query: Query) -> PowerBasis:
             "follow a Rayleigh distribution. The real spread may give clearly more or less.",
         )
     why = "Power grows with the cube of speed, so daily means understate it."
+    if correction.get("swing_ratio") is not None:
+        source = "as the hourly records show it" if origin == "measured" else "by a model"
+        return PowerBasis(
+            "Power and energy allow for the wind's swing within a day.",
+            f"{why} Power and energy here allow for the swing within a day, {source}. That adds "
+            f"{factor - 1:.0%} to power near the ground at a typical station, and less higher up.",
+        )
     if origin != "none":
         source = "measured in the hourly records" if origin == "measured" else "set in the study"
         return PowerBasis(

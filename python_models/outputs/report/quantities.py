@@ -28,6 +28,7 @@ _POWER = Quantity(
     is_power=True,
 )
 _SHAPE = Quantity("", "", 2, "cividis_r", "Distribution", "")
+_FOR_CALCULATORS = "Of the hourly wind, which is what turbine calculators expect."
 _ENERGY = replace(_POWER, group="Turbine")
 
 
@@ -87,9 +88,18 @@ QUANTITIES = {
         meaning="The spread of the middle half of all days.",
     ),
     "weibull_c": replace(
-        _SPEED, label="Weibull scale c", group="Distribution", meaning="Exceeded 37% of the time."
+        _SPEED,
+        label="Weibull scale c",
+        group="Distribution",
+        meaning="Of daily means: exceeded on 37% of days.",
     ),
-    "weibull_k": replace(_SHAPE, label="Weibull shape k", meaning="Higher is steadier."),
+    "weibull_k": replace(
+        _SHAPE, label="Weibull shape k", meaning="Of daily means. Higher is steadier."
+    ),
+    "weibull_c_hourly": replace(
+        _SPEED, label="Weibull scale c, hourly", group="Distribution", meaning=_FOR_CALCULATORS
+    ),
+    "weibull_k_hourly": replace(_SHAPE, label="Weibull shape k, hourly", meaning=_FOR_CALCULATORS),
     "bowley_skewness": replace(
         _SHAPE,
         label="Bowley skewness",
@@ -101,6 +111,13 @@ QUANTITIES = {
         label="Sachs kurtosis",
         decimals=3,
         meaning="Below the 0.263 of a normal distribution, the tails are heavier.",
+    ),
+    "wpd_power_law": replace(
+        _POWER,
+        label="Power density by the papers' method",
+        group="For comparison",
+        meaning="From daily means and one exponent of 0.145, which understate power over land.",
+        is_power=False,
     ),
 }
 

@@ -4,10 +4,8 @@ from dataclasses import dataclass
 from typing import ClassVar
 
 from python_models.arrays import FloatArray
+from python_models.physics.height_profile import REFERENCE_HEIGHT_M
 from python_models.places import Places
-
-# Speeds are interpolated at the height at which stations measure them.
-REFERENCE_HEIGHT_M = 10.0
 
 
 @dataclass(frozen=True)

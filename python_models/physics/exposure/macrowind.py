@@ -6,7 +6,8 @@ import numpy as np
 
 from python_models.arrays import FloatArray
 from python_models.errors import InputError
-from python_models.physics.exposure.interface import REFERENCE_HEIGHT_M, Exposure
+from python_models.physics.exposure.interface import Exposure
+from python_models.physics.height_profile import REFERENCE_HEIGHT_M
 from python_models.physics.log_law import log_profile, roughness_m
 from python_models.places import ROUGHNESS, Places
 

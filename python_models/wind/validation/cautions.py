@@ -3,8 +3,8 @@
 import numpy as np
 
 from python_models.interpolation.layout import points_m, spread_axes
-from python_models.physics.exposure.interface import REFERENCE_HEIGHT_M
 from python_models.physics.exposure.macrowind import LEAST_LATITUDE_DEG, is_near_equator
+from python_models.physics.height_profile import REFERENCE_HEIGHT_M
 from python_models.places import ROUGHNESS
 from python_models.wind.model import WindModel
 from python_models.wind.network import Network

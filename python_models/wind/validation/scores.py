@@ -1,6 +1,7 @@
 """Left-out predictions and their scores, as tables. An error is predicted minus observed."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from functools import cache
 
 import numpy as np
 import polars as pl
@@ -8,8 +9,9 @@ import polars as pl
 from python_models.arrays import FloatArray
 from python_models.interpolation.blend import Choice
 from python_models.places import Places
-from python_models.wind.climate import Estimate, WindClimate
+from python_models.wind.climate import WindClimate
 from python_models.wind.design import Design
+from python_models.wind.estimate import Estimate
 from python_models.wind.model import WindModel
 from python_models.wind.network import VIEWS
 from python_models.wind.variables import CLIMATE_FIELDS
@@ -21,6 +23,10 @@ KEY = ["variable", "method", "exposure"]
 _PREDICTIONS = pl.Schema(
     dict.fromkeys([*KEY, "station_id"], pl.String)
     | dict.fromkeys(["observed", "predicted"], pl.Float64)
+)
+_LEVELS = pl.Schema(
+    {"station_id": pl.String, "height_m": pl.Float64, "terrain": pl.String}
+    | dict.fromkeys(["observed_ms", "predicted_ms", "low_ms", "high_ms"], pl.Float64)
 )
 
 
@@ -98,6 +104,19 @@ def interval_table(model: WindModel, observed: Observed) -> pl.DataFrame:
             }
             tables.append(pl.DataFrame(columns))
     return pl.concat(tables).drop_nans().sort("variable", "terrain", "station_id")
+
+
+def level_table(model: WindModel, levels: Sequence[tuple[str, float, float]]) -> pl.DataFrame:
+    """The mapped method at each measured station, height and speed, that station left out."""
+    row_of = {station_id: row for row, station_id in enumerate(model.station_ids)}
+    climates = cache(model.left_out)
+    rows = []
+    for station_id, height_m, observed_ms in levels:
+        for view in VIEWS:
+            climate, row = climates(height_m, view), row_of[station_id]
+            speeds_ms = climate.mean_ms[row], climate.mean_p10_ms[row], climate.mean_p90_ms[row]
+            rows.append((station_id, height_m, view, observed_ms, *speeds_ms))
+    return pl.DataFrame(rows, _LEVELS, orient="row").drop_nans()
 
 
 def coverage_table(intervals: pl.DataFrame) -> pl.DataFrame:

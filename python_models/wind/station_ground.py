@@ -1,0 +1,56 @@
+"""The ground under each station's height profile."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from python_models.arrays import BoolArray, FloatArray
+from python_models.interpolation.layout import points_m
+from python_models.interpolation.terrain_kriging import (
+    TerrainKriging,
+    terrain_predictors,
+    terrain_terms,
+)
+from python_models.physics.exposure.mesowind import Mesowind
+from python_models.physics.height_profile import BLENDING_HEIGHT_M, Ground
+from python_models.places import ROUGHNESS, Places
+from python_models.wind.fitting import LEAST_POSITIONS
+from python_models.wind.footprint import Footprint
+
+
+def station_grounds(
+    site: Places, mean_ms: FloatArray, is_surveyed: BoolArray
+) -> list[tuple[Ground, float]]:
+    """Each station's ground, and the lift that gives back its local shelter.
+
+    What hills and roughness do at 10 m is learnt as the maps learn it, from the stations whose
+    `mean_ms` is not NaN. A surveyed roughness is taken at its word.
+    """
+    footprint = Footprint.of(site, terrain_predictors(site.predictors))
+    probes = footprint.probes(site)
+    own_ms, *probed_ms = _speeds_ms(site, mean_ms, [site, *probes])
+    ground, lift = footprint.ground(site, np.array(probed_ms)), probed_ms[0] / own_ms
+    if is_surveyed.any():
+        own_m = site.predictors[ROUGHNESS]
+        ground = replace(ground, own_m=np.where(is_surveyed, own_m, ground.own_m))
+        if footprint.near is None:
+            ground = replace(ground, near_m=ground.own_m, far_m=ground.own_m)
+            return _row_by_row(ground, np.ones(len(site)))
+        mesowind = Mesowind(BLENDING_HEIGHT_M)
+        by_log_law = mesowind.down(mesowind.up(np.ones(len(site)), site), probes[0])
+        lift = np.where(is_surveyed, by_log_law, lift)
+    return _row_by_row(ground, lift)
+
+
+def _speeds_ms(site: Places, mean_ms: FloatArray, views: list[Places]) -> list[FloatArray]:
+    """Only their ratios mean anything. With too few stations, the priors alone speak."""
+    teachers, terms = site.take(mean_ms > 0), terrain_terms(site.predictors)
+    if terms and len(np.unique(points_m(teachers), axis=0)) >= LEAST_POSITIONS:
+        surface = TerrainKriging().fit(teachers, mean_ms[mean_ms > 0])
+        return [surface.predict(view) for view in views]
+    return [np.exp(sum((t.mean * t.read(v) for t in terms), np.zeros(len(v)))) for v in views]
+
+
+def _row_by_row(ground: Ground, lift: FloatArray) -> list[tuple[Ground, float]]:
+    rows = np.column_stack([*vars(ground).values(), lift]).tolist()
+    return [(Ground(*row[:-1]), row[-1]) for row in rows]

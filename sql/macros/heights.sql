@@ -1,0 +1,50 @@
+{# Each analysed day at every height of a table of factors.
+
+   A day's own shear describes the air above 10 m, where no levels were measured. A measured level
+   follows whatever preparation did to the day. #}
+{% macro days_at_heights(days, factors, levels, measured) -%}
+    select
+        days.station_id,
+        factors.height_m,
+        days.date,
+        case
+            when factors.height_m = 10 then days.speed_10m_ms
+            when factors.height_m > 10 and days.has_own_exponent
+                then days.speed_ms * pow(factors.height_m / days.sensor_height_m, days.shear_exponent)
+            else coalesce(
+                levels.speed_ms * factors.level_factor
+                * coalesce(days.speed_ms / nullif(levels.unprepared_ms, 0), 1),
+                days.speed_ms * factors.factor
+            )
+        end as speed_ms
+    from {{ days }} as days
+    inner join {{ factors }} as factors
+        on days.station_id = factors.station_id and days.sensor_height_m = factors.sensor_height_m
+    left join (
+        select
+            own.*,
+            measured.measured_speed_ms as unprepared_ms
+        from {{ levels }} as own
+        inner join {{ measured }} as measured
+            on own.station_id = measured.station_id and own.date = measured.date
+    ) as levels
+        on
+            days.station_id = levels.station_id
+            and days.date = levels.date
+            and factors.level_m = levels.height_m
+{%- endmacro %}
+
+{# The included stations that are known only by a mean, at every height of a table of factors. #}
+{% macro means_at_heights(sensors, coverage, factors) -%}
+    select
+        sensors.station_id,
+        factors.height_m,
+        sensors.mean_ms * factors.factor as mean_ms
+    from {{ sensors }} as sensors
+    inner join {{ coverage }} as coverage on sensors.station_id = coverage.station_id
+    inner join {{ factors }} as factors
+        on
+            sensors.station_id = factors.station_id
+            and sensors.sensor_height_m = factors.sensor_height_m
+    where coverage.is_included and coverage.valid_days is null
+{%- endmacro %}

@@ -1,0 +1,47 @@
+with reported as (
+    select
+        levels.station_id,
+        levels.date,
+        levels.sensor_height_m,
+        levels.speed_ms,
+        levels.is_from_hours
+    from {{ ref('int_contested_days') }} as levels
+    inner join {{ ref('daily_wind') }} as days
+        on levels.station_id = days.station_id and levels.date = days.date
+    where levels.invalid_reason is null and levels.sensor_height_m is not null
+),
+
+-- A day's own speed may have its height from the station's list of sensors.
+chosen as (
+    select
+        station_id,
+        date,
+        sensor_height_m,
+        measured_speed_ms as speed_ms,
+        is_from_hours
+    from {{ ref('daily_wind') }}
+    where not is_height_assumed and station_id in (select reported.station_id from reported)
+),
+
+days as (
+    select
+        station_id,
+        date,
+        sensor_height_m as height_m,
+        arg_min(speed_ms, (is_from_hours, speed_ms)) as speed_ms
+    from (
+        select * from reported
+        union all
+        select * from chosen
+    )
+    group by station_id, date, sensor_height_m
+)
+
+select
+    station_id,
+    date,
+    height_m,
+    speed_ms
+from days
+qualify count(*) over (partition by station_id, date) >= 2
+order by station_id, date, height_m
