@@ -28,8 +28,8 @@ def simulate_network(island: Island) -> pl.DataFrame:
     """One row per station, the mast last.
 
     `mean_speed_ms` is the true mean at the sensor. It differs a little from the island's field,
-    as hedges and buildings that no raster shows make it do at real stations. `gain_40m` and its like
-    are the true means at the mast's heights over that at 10 m.
+    as hedges and buildings that no raster shows make it do at real stations. Columns such as
+    `gain_40m` hold the true mean at each of the mast's heights over that at 10 m.
     """
     random = np.random.default_rng(12)
     rows, columns = _sites(island, random)

@@ -82,7 +82,7 @@ def hourly_records(stations: pl.DataFrame, weather: Weather) -> pl.DataFrame:
     times = (DAYS[-_HOURLY_DAYS] + hours.astype("timedelta64[h]")).astype("datetime64[us]")
     frames = []
     for station_id in (*network.HOURLY, network.MAST):
-        column = stations["station_id"].index_of(station_id)
+        column = stations["station_id"].to_list().index(station_id)
         gusts = _persist(random.standard_normal(len(hours)), 0.85)
         course = np.exp(0.14 * afternoon + 0.30 * gusts).reshape(-1, 24)
         daily_ms = weather.speed_ms[-_HOURLY_DAYS:, column, None]

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 
+import numpy as np
 import polars as pl
 
 from python_models.physics.height_profile import REFERENCE_HEIGHT_M, StationProfile, power_law
@@ -25,7 +26,9 @@ def at_height(
     own = pl.coalesce("fitted_exponent", "daily_exponent")
     rows = rows.join(sensors, _SENSOR).with_columns(own=pl.when(~pl.col("has_levels")).then(own))
     by_own = power_law(height_m, rows["own"].to_numpy(), rows["sensor_height_m"].to_numpy())
-    carried = pl.col("speed_ms") * pl.coalesce(pl.Series(by_own, nan_to_null=True), "factor")
+    carried = pl.col("speed_ms") * pl.coalesce(
+        pl.Series(np.asarray(by_own), nan_to_null=True), "factor"
+    )
     relative = carried / carried.mean().over("station_id")
     if "base_ms" in rows:
         # The chosen level's own ups and downs, in a record as windy as it was near 10 m.

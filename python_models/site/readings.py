@@ -42,7 +42,8 @@ _HOURLY = f"""
         select
             station_id,
             time_utc,
-            arg_min(hourly_wind, (abs(ln(sensor_height_m / $height_m)), sensor_height_m)) as nearest,
+            arg_min(hourly_wind, (abs(ln(sensor_height_m / $height_m)), sensor_height_m))
+                as nearest,
             -- The level that the station's days, and so its long-term mean, come from.
             arg_min(hourly_wind, (abs(ln(sensor_height_m / 10)), sensor_height_m)) as base
         from hourly_wind

@@ -2,7 +2,7 @@ with days as (
     select
         station_id,
         sensor_height_m,
-        weighted_avg(speed_ms, stands_for_s) as mean_ms,
+        weighted_avg(speed_ms, stands_for_s) as day_ms,
         weighted_avg(pow(speed_ms, 3), stands_for_s) as mean_cube
     from {{ ref('hourly_wind') }}
     group by station_id, sensor_height_m, local_time::date
@@ -13,9 +13,9 @@ select
     station_id,
     sensor_height_m,
     count(*)::integer as n_days,
-    avg(mean_cube) / nullif(avg(pow(days.mean_ms, 3)), 0) as factor,
-    avg(days.mean_ms) as mean_ms,
-    stddev_samp(days.mean_ms) as std_ms
+    avg(mean_cube) / nullif(avg(pow(day_ms, 3)), 0) as factor,
+    avg(day_ms) as mean_ms,
+    stddev_samp(day_ms) as std_ms
 from days
 group by station_id, sensor_height_m
 order by station_id, sensor_height_m

@@ -33,7 +33,7 @@ days as (
         select * from reported
         union all
         select * from chosen
-    )
+    ) as all_levels
     group by station_id, date, sensor_height_m
 )
 

@@ -59,7 +59,7 @@ from (
     select * from from_days
     union all
     select * from from_means
-)
+) as all_levels
 where mean_ms > 0
 qualify count(*) over (partition by station_id) >= 2
 order by station_id, height_m

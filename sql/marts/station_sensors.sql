@@ -32,5 +32,5 @@ from (
     select * from from_days
     union all
     select * from from_means
-)
+) as sensors
 order by station_id, sensor_height_m
