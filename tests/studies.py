@@ -18,6 +18,8 @@ from orchestration.study.lock import take_turn
 from orchestration.study.project import open_project
 
 SOURCE = '[[sources]]\npath = "wind/*.csv"\nstations = "stations.csv"\n'
+POWER_LAW = "[height]\nexponent = 0.145\n"
+PAPERS = POWER_LAW + "[power]\ndaily_mean_correction = 1\n"
 PUBLISHED_SETTINGS = """unit = "m/s"
 [releases]
 keep = 2

@@ -89,6 +89,19 @@ checks:
         column: is_ordered
         value_set: [true]
 
+  - table: cv_levels
+    identify_by: [station_id, height_m, terrain]
+    query: |
+      select station_id, height_m, terrain,
+          coalesce(0 < low_ms and low_ms <= predicted_ms and predicted_ms <= high_ms and isfinite(high_ms), false)
+              as is_ordered
+      from {{ ref('cv_levels') }} order by all
+    expectations:
+      - type: expect_column_values_to_be_in_set
+        description: At a measured height, the interval is above 0 and holds its own prediction
+        column: is_ordered
+        value_set: [true]
+
   # Of 30 stations, a sound 80% interval holds under half about once in 20,000 studies.
   - table: cv_interval_coverage
     identify_by: [variable, terrain]

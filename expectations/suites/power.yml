@@ -32,3 +32,16 @@ checks:
         description: Every station has its row, with a class at 50 m and only there
         column: is_complete
         value_set: [true]
+
+  - table: station_power
+    identify_by: [station_id, height_m]
+    query: |
+      select station_id, height_m, coalesce(abs(
+          0.5 * air_density_kg_m3 * pow(weibull_c_hourly_ms, 3) * gamma(1 + 3 / weibull_k_hourly) / wpd_w_m2 - 1
+      ) < 0.001, false) as has_whole_power
+      from {{ ref('station_power') }} where wpd_w_m2 > 0 and weibull_k between 0.5 and 50 order by all
+    expectations:
+      - type: expect_column_values_to_be_in_set
+        description: The hourly Weibull gives the power density
+        column: has_whole_power
+        value_set: [true]

@@ -1,5 +1,23 @@
 # Station statistics.
 checks:
+  - table: height_factors
+    identify_by: [station_id, sensor_height_m, height_m]
+    query: |
+      select station_id, sensor_height_m, height_m,
+          coalesce(isfinite(factor) and factor > 0 and coalesce(isfinite(level_factor), true), false)
+              as is_possible,
+          height_m != sensor_height_m or abs(factor - 1) < 1e-9 as keeps_measured
+      from {{ ref('height_factors') }} order by all
+    expectations:
+      - type: expect_column_values_to_be_in_set
+        description: Factors are finite and above 0
+        column: is_possible
+        value_set: [true]
+      - type: expect_column_values_to_be_in_set
+        description: A sensor's own height keeps the measured speed
+        column: keeps_measured
+        value_set: [true]
+
   - table: station_statistics
     has_described_columns: true
     identify_by: [station_id, height_m]

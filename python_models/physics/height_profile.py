@@ -104,19 +104,21 @@ def _over_uniform_ground(height_m: float, roughness_m: Values) -> Values:
     return 1 + neutral + stable_per_m * climb_m * (1 - climb_m / (2 * _LAYER_DEPTH_M))
 
 
-def with_lift(height_m: float, gain: Gain, lift: Values) -> Values:
-    """A gain that is `lift` times as large from the blending height up, and still 1 at 10 m.
+def with_lift(
+    height_m: float, gain: Gain, lift: Values, top_m: float = BLENDING_HEIGHT_M
+) -> Values:
+    """A gain that is `lift` times as large from `top_m` up, and still 1 at 10 m.
 
     This gives back the shelter of a place's own roughness. The wind never falls with height.
     """
     plain = gain(height_m)
     if height_m <= REFERENCE_HEIGHT_M or np.all(lift == 1):
         return plain
-    at_top = gain(BLENDING_HEIGHT_M)
+    at_top = gain(top_m)
     lifted = np.maximum(at_top * lift, 1.0)
-    if height_m >= BLENDING_HEIGHT_M:
+    if height_m >= top_m:
         return lifted * plain / at_top
-    return 1 + (lifted - 1) * _share(height_m, REFERENCE_HEIGHT_M, BLENDING_HEIGHT_M, gain)
+    return 1 + (lifted - 1) * _share(height_m, REFERENCE_HEIGHT_M, top_m, gain)
 
 
 def unsheltering_log_law(

@@ -26,14 +26,14 @@ def at_height(
     own = pl.coalesce("fitted_exponent", "daily_exponent")
     rows = rows.join(sensors, _SENSOR).with_columns(own=pl.when(~pl.col("has_levels")).then(own))
     by_own = power_law(height_m, rows["own"].to_numpy(), rows["sensor_height_m"].to_numpy())
-    carried = pl.col("speed_ms") * pl.coalesce(
-        pl.Series(np.asarray(by_own), nan_to_null=True), "factor"
-    )
+    rows = rows.with_columns(factor=np.where(np.isnan(by_own), rows["factor"], by_own))
+    carried = pl.col("speed_ms") * pl.col("factor")
     relative = carried / carried.mean().over("station_id")
     if "base_ms" in rows:
         # The chosen level's own ups and downs, in a record as windy as it was near 10 m.
         to_10m = power_law(REFERENCE_HEIGHT_M, exponent, rows["base_height_m"].to_numpy())
-        windiness = (pl.col("base_ms") * to_10m).mean().over(_SENSOR) / pl.col("long_term_10m_ms")
+        rows = rows.with_columns(speed_10m_ms=rows["base_ms"] * to_10m)
+        windiness = pl.col("speed_10m_ms").mean().over(_SENSOR) / pl.col("long_term_10m_ms")
         relative = pl.col("speed_ms") / pl.col("speed_ms").mean().over(_SENSOR) * windiness
     # The boundary layer has no exponent up to 1000 m. One for all makes that step cancel.
     is_power_law = all(profile.ground is None for profile in profiles.values())

@@ -6,7 +6,7 @@ import numpy as np
 
 from python_models.arrays import FloatArray
 from python_models.places import Places
-from python_models.wind.climb import GROUND_FIELDS, LIFT, STEEPNESS
+from python_models.wind.climb import GROUND_FIELDS, LIFT, SENSORS_LIFT, STEEPNESS
 from python_models.wind.footprint import Footprint
 from python_models.wind.network import Network
 
@@ -20,6 +20,8 @@ class Aloft:
     def __init__(self, training: Network, used: Collection[str]) -> None:
         assert training.climb
         self._steepness = training.climb.steepness
+        ratios = self.base_ms(training) / training.mean_ms
+        self._sensors_lift = float(np.exp(np.log(ratios).mean()))
         self._footprint = None
         if training.climb.is_boundary_layer:
             self._footprint = Footprint.of(training.site, used)
@@ -29,7 +31,12 @@ class Aloft:
         """The keys of `values`."""
         if network.climb is None:
             return ()
-        return LIFT, STEEPNESS, *(GROUND_FIELDS if network.climb.is_boundary_layer else ())
+        return (
+            LIFT,
+            SENSORS_LIFT,
+            STEEPNESS,
+            *(GROUND_FIELDS if network.climb.is_boundary_layer else ()),
+        )
 
     @property
     def predictor_names(self) -> set[str]:
@@ -46,5 +53,10 @@ class Aloft:
         self, places: Places, mean_ms: FloatArray, probed_ms: FloatArray
     ) -> dict[str, FloatArray]:
         ground = vars(self._footprint.ground(places, probed_ms)) if self._footprint else {}
-        steepness = np.full(len(places), self._steepness)
-        return {LIFT: probed_ms[0] / mean_ms, STEEPNESS: steepness, **ground}
+        each = np.ones(len(places))
+        return ground | {
+            STEEPNESS: self._steepness * each,
+            # The part that the network's tall sensors have in common is complete at their height.
+            SENSORS_LIFT: self._sensors_lift * each,
+            LIFT: probed_ms[0] / mean_ms / self._sensors_lift,
+        }

@@ -9,7 +9,7 @@ import numpy as np
 from python_models.arrays import FloatArray, IntArray
 from python_models.physics.height_profile import Ground
 
-LIFT, STEEPNESS = "lift", "steepness"
+LIFT, SENSORS_LIFT, STEEPNESS = "lift", "sensors_lift", "steepness"
 GROUND_FIELDS = tuple(field.name for field in fields(Ground))
 
 # Before any mast is seen, a region is as likely to depart from the model as a mast is from its
@@ -48,13 +48,15 @@ class Climb:
     A station's base is the speed at 10 m from which the modelled profile would reach the wind at
     its highest sensor. Maps aloft interpolate the bases, so that they follow what was measured
     there. `base_ratio` is the base over the station's mean at 10 m, and `rise` the logarithm of
-    the gain to that sensor, both before the `masts` have corrected the model.
+    the gain to that sensor, both before the `masts` have corrected the model. `top_m` is the
+    typical height of the sensors that stand above 10 m.
     """
 
     is_boundary_layer: bool
     base_ratio: FloatArray
     rise: FloatArray
     masts: Mapping[str, MastShear]
+    top_m: float
 
     @property
     def steepness(self) -> float:

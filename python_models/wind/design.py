@@ -7,6 +7,7 @@ import numpy as np
 from python_models.interpolation.blend import Choice
 from python_models.interpolation.catalogue import interpolator
 from python_models.interpolation.recipe import Recipe
+from python_models.physics.height_profile import BLENDING_HEIGHT_M
 from python_models.places import Places
 from python_models.wind.climate import Physics
 from python_models.wind.network import Network
@@ -24,15 +25,18 @@ class Design:
 
     def profile(self, choice: Choice) -> Profile:
         """A map climbs as its stations do, unless only a correction knows its roughness."""
-        if self.network.climb and self.network.climb.is_boundary_layer:
-            return BoundaryLayer()
+        climb = self.network.climb
+        top_m = climb.top_m if climb else BLENDING_HEIGHT_M
+        if climb and climb.is_boundary_layer:
+            return BoundaryLayer(top_m=top_m)
         if choice.exposure != "none" and not self._reads_terrain(choice.method):
-            return CellLogLaw()
+            return CellLogLaw(top_m=top_m)
         return PapersProfile(
             self.physics.exponent,
             float(self.network.is_log_law.mean()),
             self.network.typical_roughness_m,
             self.recipe.blending_height_m,
+            top_m=top_m,
         )
 
     def _reads_terrain(self, method: str) -> bool:

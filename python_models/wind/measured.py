@@ -7,7 +7,11 @@ import numpy as np
 import polars as pl
 
 from python_models.ground.station_places import StationPlaces
-from python_models.physics.height_profile import REFERENCE_HEIGHT_M, StationProfile
+from python_models.physics.height_profile import (
+    BLENDING_HEIGHT_M,
+    REFERENCE_HEIGHT_M,
+    StationProfile,
+)
 from python_models.wind.alignment import aligned
 from python_models.wind.climb import Climb
 from python_models.wind.network import Network, assemble_network
@@ -82,17 +86,22 @@ def _climb(station_ids: Sequence[str], heights: Heights) -> Climb | None:
     if heights.has_daily_shear or not (is_boundary_layer or has_levels):
         return None
     sensors = heights.sensors.partition_by("station_id", as_dict=True)
-    base_ratio, rise = np.empty((2, len(station_ids)))
+    base_ratio, rise, tops_m = np.empty((3, len(station_ids)))
     for row, (station_id, profile) in enumerate(profiles.items()):
         own = sensors[station_id,]
-        top_m = max(REFERENCE_HEIGHT_M, *own["sensor_height_m"], *dict(profile.levels))
+        tops_m[row] = top_m = max(
+            REFERENCE_HEIGHT_M, *own["sensor_height_m"], *dict(profile.levels)
+        )
         at_10m, at_top = (
             mean_speeds_ms(profiles, own, height_m)[station_id]
             for height_m in (REFERENCE_HEIGHT_M, top_m)
         )
         base_ratio[row] = at_top / profile.modelled_gain(top_m) / at_10m
         rise[row] = np.log(profile.open_gain(top_m))
-    return Climb(is_boundary_layer, base_ratio, rise, masts)
+    typical_m = BLENDING_HEIGHT_M
+    if (weights := np.log(tops_m / REFERENCE_HEIGHT_M)).any():
+        typical_m = float(np.exp(np.average(np.log(tops_m), weights=weights)))
+    return Climb(is_boundary_layer, base_ratio, rise, masts, typical_m)
 
 
 def measured_levels(network: Network, heights: Heights) -> list[tuple[str, float, float]]:

@@ -19,12 +19,17 @@ from python_models.physics.height_profile import (
 )
 from python_models.physics.log_law import log_profile
 from python_models.places import Places
-from python_models.wind.climb import GROUND_FIELDS, LIFT, STEEPNESS
+from python_models.wind.climb import GROUND_FIELDS, LIFT, SENSORS_LIFT, STEEPNESS
 from python_models.wind.estimate import Estimate
 from python_models.wind.traits import LOG_GAIN, bracket, trait_heights_m, trait_name
 
 
+@dataclass(frozen=True, kw_only=True)
 class Profile(ABC):
+    """`top_m` is the typical height of the sensors that stand above 10 m."""
+
+    top_m: float
+
     # The half-width of an 80% interval for the shear exponent.
     exponent_half_width = 0.06
     caveat = "The interval's allowance for that step is assumed, and does not cover a bias."
@@ -45,7 +50,10 @@ class Profile(ABC):
         def corrected(at_m: float) -> Values:
             return self._modelled(at_m, places, estimate) ** estimate.aloft[STEEPNESS]
 
-        return with_lift(height_m, corrected, estimate.aloft[LIFT])
+        def through_sensors(at_m: float) -> Values:
+            return with_lift(at_m, corrected, estimate.aloft[SENSORS_LIFT], self.top_m)
+
+        return with_lift(height_m, cache(through_sensors), estimate.aloft[LIFT])
 
 
 class BoundaryLayer(Profile):

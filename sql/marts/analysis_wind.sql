@@ -41,8 +41,10 @@ select
     days.sensor_height_m,
     days.speed_10m_ms,
     {{ var('height_exponent') }}::double as fixed_exponent,
-    if(not shear.is_fallback and profiles.profile != 'measured', shear.exponent, profiles.exponent)
-        as shear_exponent,
+    case
+        when not shear.is_fallback and profiles.profile != 'measured' then shear.exponent
+        else profiles.exponent
+    end as shear_exponent,
     coalesce(not shear.is_fallback and profiles.profile != 'measured', false) as has_own_exponent
 from days
 inner join {{ ref('station_coverage') }} as coverage

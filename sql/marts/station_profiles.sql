@@ -2,7 +2,7 @@
 with chosen as (
     select *
     from {{ source('python', 'height_factors') }}
-    where list_contains([10, 50, 100, 200], height_m)
+    where height_m in (10, 50, 100, 200)
 ),
 
 lifted as (

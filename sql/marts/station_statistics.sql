@@ -5,7 +5,7 @@ with from_series as (
 chosen as (
     select *
     from {{ source('python', 'height_factors') }}
-    where list_contains({{ var('heights_m') }}, height_m)
+    where height_m in ({{ var('heights_m') | join(', ') }})
 ),
 
 from_means as (

@@ -3,7 +3,7 @@
 with chosen as (
     select *
     from {{ source('python', 'height_factors') }}
-    where list_contains({{ var('heights_m') }}, height_m)
+    where height_m in ({{ var('heights_m') | join(', ') }})
 )
 
 {{ days_at_heights(

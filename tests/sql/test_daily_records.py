@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from tests.studies import Atlas, days
+from tests.studies import POWER_LAW, Atlas, days
 
 # 2020 is a leap year: 366 days, of which 85% is 311.1.
 YEAR = days("2020-01-01", "2020-12-31")
@@ -22,7 +22,7 @@ def series(station, count=366, height=10, changes=None):
 @pytest.fixture(scope="module")
 def query(tmp_path_factory):
     atlas = Atlas(tmp_path_factory.mktemp("records"))
-    atlas.write_study('[quality]\nexclude_stations = ["named"]', STATIONS)
+    atlas.write_study(POWER_LAW + '[quality]\nexclude_stations = ["named"]', STATIONS)
     heights = [None, 2, None, 20, None]
     rows = [
         *series("full"),

@@ -4,7 +4,7 @@ import csv
 
 import pytest
 
-from tests.studies import Atlas
+from tests.studies import PAPERS, Atlas
 
 
 def reference(shared, name):
@@ -13,11 +13,17 @@ def reference(shared, name):
 
 
 @pytest.mark.parametrize(("study", "stations"), [("baden-wuerttemberg", 32), ("north-plain", 44)])
-def test_dwd_statistics_match_the_reference(shared, real_study, study, stations):
+def test_dwd_statistics_match_the_reference(shared, atlas, study, stations):
     rows = reference(shared, f"{study.replace('-', '_')}_statistics.csv")
     columns = list(rows[0])
-    found = real_study(study).rows(f"""select {", ".join(columns)}
-        from station_statistics join station_power using (station_id, height_m) order by 1, 2""")
+    text = (shared / "studies" / study / "windatlas.toml").read_text(encoding="utf-8")
+    text = text.partition("[region]")[0].replace("../..", shared.as_posix())
+    atlas.write("windatlas.toml", text + PAPERS)
+    found = atlas.built_rows(
+        "station_power",
+        f"""select {", ".join(columns)}
+        from station_statistics join station_power using (station_id, height_m) order by 1, 2""",
+    )
     assert len(found) == len(rows) == 2 * stations
     for ours, theirs in zip(found, rows, strict=True):
         assert ours[0] == theirs["station_id"]

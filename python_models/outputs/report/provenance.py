@@ -32,7 +32,7 @@ def power_basis(query: Query) -> PowerBasis:
     if correction.get("swing_ratio") is not None:
         source = "as the hourly records show it" if origin == "measured" else "by a model"
         return PowerBasis(
-            "Power and energy allow for the wind's swing within a day.",
+            "Daily means understate power; the figures allow for the swing within a day.",
             f"{why} Power and energy here allow for the swing within a day, {source}. That adds "
             f"{factor - 1:.0%} to power near the ground at a typical station, and less higher up.",
         )

@@ -6,7 +6,7 @@ from scipy import stats
 
 from orchestration.assets.adapters import samples
 from python_models.series.distributions.wakeby import Wakeby
-from tests.studies import Atlas, days, failures_after, simulated_year
+from tests.studies import POWER_LAW, Atlas, days, failures_after, simulated_year
 
 DAYS = days("2020-01-01", "2020-12-31")
 WINDY = [speed for _, _, speed in simulated_year(2020, ["a"])]
@@ -19,7 +19,7 @@ RECORDS = {
 
 @pytest.fixture(scope="module")
 def run(tmp_path_factory):
-    atlas = Atlas(tmp_path_factory.mktemp("fits")).write_study(stations=list(RECORDS))
+    atlas = Atlas(tmp_path_factory.mktemp("fits")).write_study(POWER_LAW, list(RECORDS))
     rows = [(name, *pair) for name in RECORDS for pair in zip(DAYS, RECORDS[name], strict=True)]
     atlas.write_wind("all", rows)
     with pytest.MonkeyPatch.context() as patch:

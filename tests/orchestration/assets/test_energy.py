@@ -10,7 +10,7 @@ from scipy.interpolate import PchipInterpolator, RegularGridInterpolator
 
 from orchestration.study.settings.turbine import Turbine
 from python_models.errors import InputError
-from tests.studies import Atlas, failures_after, simulated_year
+from tests.studies import POWER_LAW, Atlas, failures_after, simulated_year
 
 STATIONS = ("a", "b", "c", "sparse")
 SPEEDS, POWERS = [3, 5, 8, 12, 25], [0, 200, 1000, 2000, 2000]
@@ -19,6 +19,8 @@ SETTINGS = """
 gap_filling = true
 homogenisation = true
 detrending = true
+[power]
+daily_mean_correction = 1
 [upper_air]
 path = "era5.nc"
 [turbine]
@@ -155,7 +157,7 @@ def test_a_station_mean_gets_rayleigh_by_the_log_law(atlas):
     atlas.write(
         "windatlas.toml",
         '[[sources]]\npath = "means.csv"\nformat = "station_means"\n'
-        "[power]\ndaily_mean_correction = 1.4\n"
+        f"{POWER_LAW}[power]\ndaily_mean_correction = 1.4\n"
         '[turbine]\npower_curve = "curve.csv"\npower_unit = "kW"\nhub_height_m = 15\n'
         'cut_out_ms = 25\ndensity_correction = "none"\n',
     )
@@ -168,7 +170,7 @@ def test_a_station_mean_gets_rayleigh_by_the_log_law(atlas):
 
 
 def test_without_upper_air_the_summary_says_fixed_and_a_wrong_name_is_named(atlas):
-    atlas.write_study('[turbine]\nname = "Nordx N100"\nhub_height_m = 100')
+    atlas.write_study(POWER_LAW + '[turbine]\nname = "Nordx N100"\nhub_height_m = 100')
     atlas.write_wind("2020", simulated_year(2020))
     query = "select method, mean_exponent, fallback_days from shear_summary"
     assert atlas.built_rows("shear_summary", query) == [("fixed", 0.145, 0)] * 2

@@ -6,7 +6,7 @@ from scipy import integrate, stats
 
 from python_models.errors import InputError
 from tests.landscapes import EAST, NORTH, UTM, write_landscape
-from tests.studies import SOURCE, Atlas, days, failures_after
+from tests.studies import PAPERS, SOURCE, Atlas, days, failures_after
 
 REGION = f'[region]\ncrs = "{UTM}"\nresolution_m = 1000\n[interpolation]\nmethod = "idw2"\n'
 TERRAIN = '[terrain]\nelevation = "hills.tif"\n'
@@ -66,7 +66,7 @@ def read_map(run, asset, name):
 
 @pytest.fixture(scope="module")
 def run(tmp_path_factory):
-    settings = TERRAIN + TURBINE + 'yield_from = "boosting"\n'
+    settings = PAPERS + TERRAIN + TURBINE + 'yield_from = "boosting"\n'
     atlas = write_hills(tmp_path_factory.mktemp("hills"), settings)
     with atlas.built("yield_maps", "yield_scores", "percentile_scores") as run:
         yield run
@@ -142,7 +142,7 @@ def test_each_gate_trips(run, table, change, expected):
 def test_by_default_yield_is_that_of_the_wind_maps_and_a_new_turbine_leaves_them_alone(tmp_path):
     atlas = write_hills(tmp_path, TURBINE)
     with atlas.built("yield_maps", "wind_maps") as run:
-        k, c_ms = (read_map(run, "wind_maps", f"weibull_{name}_50m") for name in "kc")
+        k, c_ms = (read_map(run, "wind_maps", f"weibull_{name}_hourly_50m") for name in "kc")
         cell = tuple(np.array(k.shape) // 2)
         density = stats.weibull_min(k[cell], scale=c_ms[cell]).pdf
         mean_kw = integrate.quad(lambda speed: power_kw(speed) * density(speed), 3, 20)[0]

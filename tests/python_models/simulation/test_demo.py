@@ -89,7 +89,9 @@ def test_the_run_finds_the_planted_faults(demo):
     assert stuck == [(network.STUCK,)]
     breaks = demo.rows("select station_id, year(break_date) from series_breaks")
     assert breaks == [(network.OVERGROWN, 2018)]
-    assert demo.rows("select exponent from station_shear") == [(pytest.approx(0.165, abs=0.01),)]
+    true_gain = network.simulate_network(island.simulate_island())["gain_80m"][-1]
+    true_exponent = pytest.approx(np.log(true_gain) / np.log(8), abs=0.01)
+    assert demo.rows("select exponent from station_shear") == [(true_exponent,)]
 
 
 def read_with_truth(release, name, height_m):
@@ -117,11 +119,10 @@ def test_the_map_at_sensor_height_recovers_the_true_wind(demo_release):
     assert np.sqrt(np.mean((mapped - truth) ** 2)) < 0.35 * truth.std()
 
 
-def test_the_map_at_50_m_is_within_a_tenth_of_the_true_wind(demo_release):
-    # The power law knows nothing of roughness, and falls short of the true profile over forest.
+def test_the_map_at_50_m_is_within_a_twentieth_of_the_true_wind(demo_release):
     mapped, truth = read_with_truth(demo_release, "mean_speed", 50)
-    assert np.sqrt(np.mean((mapped - truth) ** 2)) < 0.1 * truth.mean()
-    assert np.corrcoef(mapped, truth)[0, 1] > 0.7
+    assert np.sqrt(np.mean((mapped - truth) ** 2)) < 0.05 * truth.mean()
+    assert np.corrcoef(mapped, truth)[0, 1] > 0.9
 
 
 def test_the_stated_error_and_ranges_do_not_flatter_the_map(demo, demo_release):

@@ -41,7 +41,7 @@ def model():
 def test_the_maps_are_physical_and_agree_with_each_other(model):
     extremes = with_terrain(CELLS, relative_elevation_5000m=np.linspace(-2000, 2000, 400))
     maps = model.predict(extremes)
-    assert len(maps) == 26
+    assert len(maps) == 31
     for height_m in (10, 50):
         at = {name.removesuffix(f"_{height_m}m"): values for name, values in maps.items()}
         k, c = at["weibull_k"], at["weibull_c"]

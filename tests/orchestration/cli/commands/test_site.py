@@ -84,7 +84,7 @@ def test_another_turbine_is_integrated_over_the_sites_wind_and_not_lent_the_cost
     words = [*position(demo, "sim-05"), "--turbine", "Enercon E-82/2300", "--height", 78]
     (site,) = ask(demo, *words)["sites"]
     shares = (np.arange(20_000) + 0.5) / 20_000
-    speeds_ms = site["weibull_c_ms"] * (-np.log(shares)) ** (1 / site["weibull_k"])
+    speeds_ms = site["weibull_c_hourly_ms"] * (-np.log(shares)) ** (1 / site["weibull_k_hourly"])
     power_kw = find_turbine("Enercon E-82/2300").power_kw(speeds_ms, site["air_density_kg_m3"])
     assert site["yield_mwh"] == pytest.approx(power_kw.mean() * 8.76 * 0.9, rel=0.005)
     assert site["does_pay_back"] is None
@@ -111,14 +111,21 @@ def test_the_scaled_series_has_the_atlas_mean_and_the_tab_file_its_hours(demo, t
     assert title.startswith("SIMULATED")
 
 
-def test_at_a_mast_the_series_follows_its_fitted_profile(demo, tmp_path):
+def test_at_a_mast_the_series_follows_its_own_shear(demo, tmp_path):
     series = tmp_path / "series.csv"
     words = ["--height", 120, "--series", series, "--step", "hourly", "--method", "idw"]
     ask(demo, *position(demo, "sim-mast"), *words)
-    ((exponent, time, speed_ms),) = demo.rows(
-        "select exponent, time_utc, speed_ms from hourly_wind natural join station_shear "
+    ((time, speed_ms),) = demo.rows(
+        "select time_utc, speed_ms from hourly_wind "
         "where station_id = 'sim-mast' and sensor_height_m = 80 order by time_utc limit 1"
     )
+    means_ms = dict(
+        demo.rows(
+            "select sensor_height_m, avg(speed_ms) from hourly_wind "
+            "where station_id = 'sim-mast' group by 1"
+        )
+    )
+    exponent = np.log2(means_ms[80] / means_ms[40])
     assert abs(exponent - 0.145) > 0.005
     found = pl.read_csv(series).filter(time_utc=f"{time:%Y-%m-%dT%H:%M:%SZ}")["speed_ms"].item()
     assert found == pytest.approx(speed_ms * 1.5**exponent, abs=1e-5)

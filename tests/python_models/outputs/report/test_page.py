@@ -50,7 +50,9 @@ def test_thousands_of_stations_changes_and_a_corrected_power(open_report, demo_r
     # The copies have no days, so they must not be chosen for the histograms.
     warehouse.execute("update station_statistics set std_ms = null where station_id like '%-%-%'")
     warehouse.execute("update stations set name = ?", [MARKUP])
-    warehouse.execute("update power_correction set factor = 1.25, origin = 'setting'")
+    warehouse.execute(
+        "update power_correction set factor = 1.25, origin = 'setting', swing_ratio = null"
+    )
     warehouse.execute(
         "insert into release_changes values ('stations', 'included', 48, 3024, false, false), "
         "('mean_speed', 'sim-01', 4, 7.776, true, true), ('station', 'sim-02', 0, 1, false, false)"
