@@ -2,11 +2,13 @@
 
 import math
 
+from python_models.energy import generic_curve
 from python_models.energy.power_curve import BETZ_LIMIT, Turbine
 from python_models.errors import InputError
 
 USUAL_CUT_OUT_MS = 20
 MAX_HUB_HEIGHT_IN_DIAMETERS = 25
+SMALL_TURBINE_KW = 100
 
 
 def check_installation(turbine: Turbine, hub_height_m: float) -> list[str]:
@@ -37,5 +39,10 @@ def check_installation(turbine: Turbine, hub_height_m: float) -> list[str]:
         warnings.append(
             f"The curve of {turbine.name} ends at {turbine.cut_out_ms:g} m/s, and stronger wind "
             "yields nothing. If the turbine runs on, set turbine.cut_out_ms."
+        )
+    if turbine.origin == generic_curve.ORIGIN and turbine.rated_power_kw < SMALL_TURBINE_KW:
+        warnings.append(
+            f"{turbine.name} is a generic curve. Small turbines differ widely, and one may yield "
+            "a third less. Use its tested curve if it has one."
         )
     return warnings

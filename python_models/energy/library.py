@@ -10,6 +10,7 @@ from functools import cache
 from importlib import metadata, resources
 from pathlib import Path
 
+from python_models.energy.generic_curve import NAME_EXAMPLE, generic_by_name, is_generic
 from python_models.energy.power_curve import BETZ_LIMIT, PowerCurve, Turbine
 from python_models.errors import InputError
 
@@ -33,16 +34,21 @@ def catalogue() -> tuple[Entry, ...]:
 
 
 def find_turbine(name: str) -> Turbine:
-    """By name or library id, whatever the case, spaces and punctuation."""
-    wanted = _fold(name)
-    for entry in catalogue():
-        if wanted in (_fold(entry.turbine.name), _fold(entry.library_id)):
-            return entry.turbine
+    """By name or library id, whatever the case, spaces and punctuation; or a generic one."""
+    if is_generic(name):
+        return generic_by_name(name)
+    if turbine := _by_name().get(_fold(name)):
+        return turbine
     near = " or ".join(f'"{turbine.name}"' for turbine in nearest_turbines(name))
     raise InputError(
         f'turbine.name = "{name}" is not in the library. {f"Did you mean {near}? " if near else ""}'
-        "`windatlas turbines` lists the names; for a curve of your own, use power_curve."
+        "`windatlas turbines` lists the names; for a curve of your own, use power_curve. Any "
+        f"turbine can be approximated by a name like {NAME_EXAMPLE}."
     )
+
+
+def is_turbine_name(name: str) -> bool:
+    return is_generic(name) or _fold(name) in _by_name()
 
 
 def search_turbines(words: Sequence[str]) -> list[Turbine]:
@@ -69,6 +75,15 @@ def nearest_turbines(name: str) -> list[Turbine]:
 
     ranked = sorted(catalogue(), key=likeness, reverse=True)
     return [entry.turbine for entry in ranked[:3] if wanted and likeness(entry) >= 0.65]
+
+
+@cache
+def _by_name() -> dict[str, Turbine]:
+    return {
+        _fold(name): entry.turbine
+        for entry in reversed(catalogue())
+        for name in (entry.turbine.name, entry.library_id)
+    }
 
 
 def _fold(name: str) -> str:

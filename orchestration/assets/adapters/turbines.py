@@ -5,6 +5,7 @@ from dataclasses import replace
 from orchestration.study.settings import turbine as settings
 from python_models.energy.annual_yield import YieldModel
 from python_models.energy.curve_table import read_curve_table
+from python_models.energy.generic_curve import generic_turbine
 from python_models.energy.installation import check_installation
 from python_models.energy.library import find_turbine
 from python_models.energy.payback import Costs
@@ -41,6 +42,11 @@ def yield_model_for(
 
 
 def _read_turbine(section: settings.Turbine) -> Turbine:
+    if section.rated_power_kw and section.rotor_diameter_m:
+        try:
+            return generic_turbine(section.rated_power_kw, section.rotor_diameter_m)
+        except InputError as error:
+            raise InputError(f"turbine.rated_power_kw and rotor_diameter_m: {error}") from None
     if section.power_curve is None:
         return find_turbine(section.name or "")
     path = section.power_curve.one("turbine.power_curve")

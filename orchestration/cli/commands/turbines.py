@@ -11,11 +11,12 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def main(arguments: Namespace) -> int:
+    from python_models.energy.generic_curve import NAME_EXAMPLE, generic_by_name, is_generic
     from python_models.energy.library import nearest_turbines, search_turbines
 
-    turbines = search_turbines(arguments.words)
+    asked = " ".join(arguments.words)
+    turbines = [generic_by_name(asked)] if is_generic(asked) else search_turbines(arguments.words)
     if not turbines:
-        asked = " ".join(arguments.words)
         turbines = nearest_turbines(asked)
         advice = "The nearest names:" if turbines else "Leave the words out to list them all."
         print(f'No turbine matches "{asked}". {advice}', file=sys.stderr)
@@ -27,4 +28,5 @@ def main(arguments: Namespace) -> int:
                 f"{turbine.name:<{width}}  {turbine.rated_power_kw:>10.1f}  "
                 f"{turbine.rotor_diameter_m:>7.1f}  {turbine.cut_out_ms:>11.1f}  {turbine.origin}"
             )
+    print(f"For any other turbine, a name like {NAME_EXAMPLE} gives a curve.", file=sys.stderr)
     return 0

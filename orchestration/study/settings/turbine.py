@@ -19,9 +19,22 @@ class Polynomial(Section):
 
 
 class Turbine(Section):
-    """The turbine whose yield is estimated. Give one of `name`, `power_curve` and `polynomial`."""
+    """The turbine whose yield is estimated.
 
-    name: str | None = Field(None, description="A name that `windatlas turbines` lists.")
+    Give one of `name`, `power_curve`, `polynomial`, and `rated_power_kw` with `rotor_diameter_m`.
+    """
+
+    name: str | None = Field(
+        None,
+        description='A name that `windatlas turbines` lists, or one like `"generic 2000/80"` '
+        "(rated power in kW / rotor diameter in m).",
+    )
+    rated_power_kw: float | None = Field(
+        None, gt=0, description="Rated power, for a generic curve."
+    )
+    rotor_diameter_m: float | None = Field(
+        None, gt=0, description="Diameter of the rotor, for a generic curve."
+    )
     power_curve: Files | None = Field(
         None, description="A table of speed and power, or a WAsP `.wtg` file."
     )
@@ -65,10 +78,17 @@ class Turbine(Section):
 
     @model_validator(mode="after")
     def _is_consistent(self) -> Self:
-        if sum(way is not None for way in (self.name, self.power_curve, self.polynomial)) != 1:
+        ways = self.name, self.power_curve, self.polynomial
+        if (
+            sum(way is not None for way in (*ways, self.rated_power_kw or self.rotor_diameter_m))
+            != 1
+        ):
             raise ValueError(
-                "give exactly one of name (see `windatlas turbines`), power_curve and polynomial"
+                "give exactly one of name (see `windatlas turbines`), power_curve, polynomial, "
+                "and rated_power_kw with rotor_diameter_m"
             )
+        if (self.rated_power_kw is None) != (self.rotor_diameter_m is None):
+            raise ValueError("a generic curve needs rated_power_kw and rotor_diameter_m; give both")
         if self.power_unit and not self.power_curve:
             raise ValueError("power_unit applies only to a power_curve table; remove it")
         if self.polynomial and self.cut_out_ms:

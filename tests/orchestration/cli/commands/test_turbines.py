@@ -14,3 +14,9 @@ def test_searches_by_every_word():
 def test_a_misspelling_shows_the_nearest_names():
     finished = windatlas("turbines", "bergy")
     assert 'No turbine matches "bergy"' in finished.err and "Bergey Excel 10" in finished.out
+
+
+def test_tells_of_the_generic_curve_and_shows_one():
+    assert "generic 2000/80" in windatlas("turbines", "vestas").err
+    _, line = windatlas("turbines", "generic", "600/42").succeeded().out.splitlines()
+    assert line.split()[:4] == ["Generic", "600/42", "600.0", "42.0"]

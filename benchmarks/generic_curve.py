@@ -1,0 +1,63 @@
+"""The generic power curve's annual yield against that of published curves.
+
+python -m benchmarks.generic_curve [WTG_FILE ...]
+"""
+
+import sys
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from python_models.arrays import FloatArray
+from python_models.energy.generic_curve import generic_turbine
+from python_models.energy.library import catalogue
+from python_models.energy.power_curve import Turbine
+from python_models.energy.wtg import read_wtg
+
+MEANS_MS = np.array([4.5, 6, 7.5, 9])
+SIZE_CLASSES_KW = ((0, 25), (25, 200), (200, 1100), (1100, 3500), (3500, 30_000))
+LOW_SPECIFIC_POWER_W_M2 = 260
+
+
+def yield_errors(turbine: Turbine) -> FloatArray:
+    """Generic over published, less 1, under a Rayleigh wind of each mean speed."""
+    assert turbine.rotor_diameter_m
+    generic = generic_turbine(turbine.rated_power_kw, turbine.rotor_diameter_m)
+    # Some published curves end before the turbine stops, so both run to the same speed.
+    published = replace(turbine, cut_out_ms=generic.cut_out_ms)
+    speeds_ms = np.arange(0.025, 30, 0.05)
+    weights = speeds_ms * np.exp(-np.pi / 4 * (speeds_ms / MEANS_MS[:, None]) ** 2)
+    return weights @ generic.power_kw(speeds_ms) / (weights @ published.power_kw(speeds_ms)) - 1
+
+
+def size_classes() -> dict[str, list[Turbine]]:
+    turbines = [entry.turbine for entry in catalogue()]
+    classes = {
+        f"{low:,} to {high:,} kW": [t for t in turbines if low <= t.rated_power_kw < high]
+        for low, high in SIZE_CLASSES_KW
+    }
+    classes[f"from 1,100 kW, under {LOW_SPECIFIC_POWER_W_M2} W/m2"] = [
+        t
+        for t in turbines
+        if t.rated_power_kw >= 1100
+        and 4000 * t.rated_power_kw / np.pi / (t.rotor_diameter_m or 0) ** 2
+        < LOW_SPECIFIC_POWER_W_M2
+    ]
+    return classes
+
+
+def main() -> None:
+    own = {turbine.name: [turbine] for turbine in map(read_wtg, map(Path, sys.argv[1:]))}
+    print("Median error (median size, largest size) at mean speeds of", MEANS_MS, "m/s")
+    for label, turbines in (size_classes() | own).items():
+        errors = np.array([yield_errors(turbine) for turbine in turbines])
+        cells = (
+            f"{np.median(at):+.0%} ({np.median(abs(at)):.0%}, {abs(at).max():.0%})"
+            for at in errors.T
+        )
+        print(f"{label}, {len(turbines)} turbines: {'; '.join(cells)}")
+
+
+if __name__ == "__main__":
+    main()
