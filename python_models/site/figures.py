@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
 import polars as pl
 
 from python_models.energy.yield_field import YieldField
@@ -11,12 +12,11 @@ from python_models.places import ELEVATION
 from python_models.site.assessment import (
     NEAREST_STATIONS,
     does_follow_roughness,
-    site_places,
     wind_figures,
     with_distance,
-    yield_figures,
 )
 from python_models.site.atlas import PublishedAtlas
+from python_models.site.cases import Case, by_turbine, case_places, case_yields, rows_by
 from python_models.site.sites import Site, km_outside
 from python_models.wind.model import WindModel
 
@@ -24,31 +24,33 @@ _SPEED_MISMATCH = 0.1
 
 
 def assess(
-    atlas: PublishedAtlas,
-    grid: Grid,
-    wind: WindModel,
-    turbine: YieldField | None,
-    sites: Sequence[Site],
-    height_m: float,
+    atlas: PublishedAtlas, grid: Grid, wind: WindModel, cases: Sequence[Case]
 ) -> list[dict[str, Any]]:
-    """A record per site, as the JSON output has it."""
-    names = [*wind.predictor_names, *(turbine.predictor_names if turbine else ())]
-    places = site_places(sites, atlas.terrain(grid), names)
-    figures = wind_figures(wind, places, height_m)
-    speed_ratios = [1.0] * len(sites)
-    if turbine:
-        figures = figures.hstack(yield_figures(turbine, places))
-        speed_ratios = turbine.speed_ratio(places).tolist()
-    follows = does_follow_roughness(wind, places, height_m).tolist()
+    """A record per case, as the JSON output has it, but without the keys that do not apply."""
+    places = case_places(cases, atlas.terrain(grid), wind)
+    winds: dict[int, dict[str, Any]] = {}
+    follows, speed_ratios = np.empty(len(cases), bool), np.ones(len(cases))
+    for rows in rows_by(case.height_m for case in cases):
+        level = places.take(rows), cases[rows[0]].height_m
+        winds.update(zip(rows, wind_figures(wind, *level).to_dicts(), strict=True))
+        follows[rows] = does_follow_roughness(wind, *level)
+    for turbine, rows in by_turbine(cases):
+        speed_ratios[rows] = turbine.speed_ratio(places.take(rows))
+    figures = [winds[at] | yields for at, yields in enumerate(case_yields(cases, places))]
     stations = _included_stations(atlas)
     return [
-        identity(site, height_m)
+        identity(case.site, case.height_m)
         | row
         | {
-            "nearest_stations": with_distance(stations, site).head(NEAREST_STATIONS).to_dicts(),
-            "warnings": _warnings(site, row, grid, turbine, speed_ratios[at], follows[at]),
+            "nearest_stations": with_distance(stations, case.site)
+            .head(NEAREST_STATIONS)
+            .to_dicts(),
+            "warnings": [
+                *case.warnings,
+                *_warnings(case.site, row, grid, case.turbine, speed_ratios[at], follows[at]),
+            ],
         }
-        for at, (site, row) in enumerate(zip(sites, figures.to_dicts(), strict=True))
+        for at, (case, row) in enumerate(zip(cases, figures, strict=True))
     ]
 
 

@@ -1,5 +1,6 @@
 """The sites that a user asks about, and whether an atlas covers them."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -37,10 +38,16 @@ class Site:
         return f"{self.site_id} (latitude {self.latitude:.7g}, longitude {self.longitude:.7g})"
 
 
-def read_sites(path: Path) -> list[Site]:
-    """A table of latitude and longitude, with an id or name, elevation and roughness if known."""
-    user = UserTable.of(open_source(path), ReadOptions())
-    table = user.table
+def open_sites(path: Path) -> UserTable:
+    return UserTable.of(open_source(path), ReadOptions())
+
+
+def listed_sites(user: UserTable, labels: Sequence[int]) -> list[Site]:
+    """A table of latitude and longitude, with an id or name, elevation and roughness if known.
+
+    A column among `labels` that tells all rows apart serves where there is no id or name.
+    """
+    table, path = user.table, user.table.source
     if not 0 < len(table) <= MAX_SITES:
         raise InputError(f"{path} lists {len(table):,} sites. Give from 1 to {MAX_SITES:,}.")
     coordinates = [user.find(role) for role in ("latitude", "longitude")]
@@ -48,8 +55,13 @@ def read_sites(path: Path) -> list[Site]:
         for role in ("latitude", "longitude"):
             table.require(role, role[:3], cure="Give each site's position in degrees.")
     ids = "line " + table.lines.cast(str)
-    for role in ("name", "station_id"):
-        if (column := user.find(role)) is not None:
+    distinct = [column for column in labels if table.text(column).is_unique().all()]
+    for column in (
+        *distinct[:1],
+        table.find("turbine_id"),
+        *map(user.find, ("name", "station_id")),
+    ):
+        if column is not None:
             ids = table.text(column).zip_with(table.text(column).is_not_null(), ids)
     sites = []
     for row in read_positions(user, ids).iter_rows(named=True):

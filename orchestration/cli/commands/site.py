@@ -34,7 +34,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("where").add_argument
     add("--lat", type=_number(-90, 90, "; are --lat and --lon swapped?"), help="degrees north")
     add("--lon", type=_number(-180, 360), help="degrees east; west is negative")
-    add("--sites", type=_path, metavar="FILE", help="a table of positions instead")
+    add(
+        "--sites",
+        type=_path,
+        metavar="FILE",
+        help="a table of positions instead; a row may give its own height and turbine",
+    )
     add("--height", type=_number(2, 300), metavar="M", help="default: the study's hub, else 50")
     add(
         "--elevation",
@@ -50,7 +55,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
 
     add = parser.add_argument_group("another turbine than the study's, at --height").add_argument
-    add("--turbine", metavar="NAME|FILE", help="one of `windatlas turbines`, or a power curve")
+    add(
+        "--turbine",
+        metavar="NAME|FILE",
+        help='one of `windatlas turbines`, "generic KW/DIAMETER_M", or a power curve',
+    )
     add("--cost", type=_number(0.01, 1e15), help="installed cost, for payback")
     add("--price-per-kwh", type=_number(0, 1e9), metavar="PRICE")
     add("--upkeep-per-year", type=_number(0, 1e15), metavar="COST")

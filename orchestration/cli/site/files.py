@@ -16,13 +16,12 @@ def write_series(
     path: Path,
     atlas: PublishedAtlas,
     question: Question,
-    height_m: float,
-    means_ms: list[tuple[Site, float | None]],
+    means_ms: list[tuple[Site, float, float | None]],
 ) -> list[str]:
-    """One file for all sites, each given with its atlas mean. Returns notes for the user."""
+    """One file for all sites, each given with its height and atlas mean. Returns notes."""
     step, notes, methods, count = question.step or "daily", [], set(), 0
     with _writing(path) as file:
-        for site, mean_ms in means_ms:
+        for site, height_m, mean_ms in means_ms:
             table = series_table(atlas, site, height_m, mean_ms, step, question.method)
             methods.add(table.method)
             notes += table.notes
@@ -42,8 +41,8 @@ def write_tab(
     path: Path,
     atlas: PublishedAtlas,
     question: Question,
-    height_m: float,
     site: Site,
+    height_m: float,
     mean_ms: float | None,
 ) -> list[str]:
     """Returns notes for the user."""

@@ -13,11 +13,14 @@ from python_models.physics.power_density import wind_classes
 
 Record = dict[str, Any]
 _SIMULATED = "SIMULATED DATA: these figures describe no real place."
+# Scripts may read columns by position, so new ones go at the end.
+_LAST_CSV_COLUMNS = ("turbine", "hub_height_m", "is_simulated", "rated_power_kw", "losses_pct")
 # Heading, key and number format.
 _SITE_COLUMNS = (
     ("site", "site_id", ""),
     ("latitude", "latitude", ".4f"),
     ("longitude", "longitude", ".4f"),
+    ("height m", "height_m", "g"),
     ("mean m/s", "mean_speed_ms", ".2f"),
     ("p10", "mean_speed_p10_ms", ".2f"),
     ("p90", "mean_speed_p90_ms", ".2f"),
@@ -25,6 +28,8 @@ _SITE_COLUMNS = (
     ("hourly c m/s", "weibull_c_hourly_ms", ".2f"),
     ("W/m2", "wpd_w_m2", ".0f"),
     ("class at 50 m", "wpd_class_50m", ""),
+    ("turbine", "turbine", ""),
+    ("hub m", "hub_height_m", "g"),
     ("MWh/year", "yield_mwh", ",.1f"),
     ("payback years", "payback", ""),
     ("nearest station", "nearest", ""),
@@ -53,20 +58,18 @@ def _print_json(answer: Record) -> None:
 
 
 def _print_csv(answer: Record) -> None:
-    turbine = answer["turbine"]
-    shared = (
-        {"turbine": turbine["name"], "hub_height_m": turbine["hub_height_m"]} if turbine else {}
-    )
     rows = []
     for site in answer["sites"]:
-        row = {key: value for key, value in site.items() if key != "nearest_stations"}
         nearest = (site.get("nearest_stations") or [{}])[0]
-        row |= {
+        row = site | {
             "warnings": " ".join(site["warnings"]) or None,
             "nearest_station_id": nearest.get("station_id"),
             "nearest_station_km": nearest.get("distance_km"),
+            "is_simulated": answer["is_simulated"],
         }
-        rows.append(row | shared | {"is_simulated": answer["is_simulated"]})
+        row.pop("nearest_stations", None)
+        last = {key: row.pop(key) for key in _LAST_CSV_COLUMNS if key in row}
+        rows.append(row | last)
     print(spreadsheet_safe(pl.DataFrame(rows, infer_schema_length=None)).write_csv(), end="")
     for note in [_SIMULATED] * answer["is_simulated"] + answer["notes"]:
         print(note, file=sys.stderr)
@@ -82,12 +85,9 @@ def _print_table(answer: Record) -> None:
         blocks.append(_columns(sites[0].get("nearest_stations", []), _STATION_COLUMNS))
         warnings = sites[0]["warnings"]
     else:
-        title = f"Wind at {sites[0]['height_m']:g} m"
-        title += f"; yield of {_turbine(turbine)}" if turbine else ""
-        rows = [site | {"payback": _payback(site), "nearest": _nearest(site)} for site in sites]
-        blocks.append([title, *_columns(rows, _SITE_COLUMNS)])
+        blocks.append(_site_list(sites, turbine))
         warnings = [
-            text if text.startswith(site["site_id"]) else f"{site['site_id']}: {text}"
+            text if text.startswith(f"{site['site_id']} (") else f"{site['site_id']}: {text}"
             for site in sites
             for text in site["warnings"]
         ]
@@ -95,6 +95,23 @@ def _print_table(answer: Record) -> None:
     blocks.append([_wrapped("Warning", text) for text in warnings])
     blocks.append([_wrapped("Note", text) for text in answer["notes"]])
     print("\n\n".join("\n".join(lines) for lines in blocks if lines))
+
+
+def _site_list(sites: list[Record], turbine: Record | None) -> list[str]:
+    """What all sites share is in the title, and has no column."""
+    title = "Wind at each site's height"
+    in_title: Record = {}
+    if len({site["height_m"] for site in sites}) == 1:
+        title, in_title = f"Wind at {sites[0]['height_m']:g} m", {"height_m": None}
+    if turbine:
+        title += f"; yield of {_turbine(turbine)}"
+        in_title |= {"turbine": None, "hub_height_m": None}
+    elif losses_pct := [site["losses_pct"] for site in sites if site.get("turbine")]:
+        title += f"; yields are net of {losses_pct[0]:g}% losses"
+    rows = [
+        site | in_title | {"payback": _payback(site), "nearest": _nearest(site)} for site in sites
+    ]
+    return [title, *_columns(rows, _SITE_COLUMNS)]
 
 
 def _facts(site: Record, turbine: Record | None) -> Iterator[tuple[str, str]]:

@@ -8,7 +8,8 @@ from typing import Any
 from pydantic import ValidationError
 
 from python_models.errors import InputError
-from python_models.site.sites import Site, read_sites
+from python_models.site.placements import Placement, read_placements
+from python_models.site.sites import Site, open_sites
 from python_models.sources.options import ReadOptions
 
 _COSTS = ("cost", "price_per_kwh", "upkeep_per_year")
@@ -27,9 +28,13 @@ _NEEDS = {
 
 @dataclass(frozen=True)
 class Question:
-    """None leaves a choice to the atlas. `costs` has keys of the study's `[turbine]`."""
+    """None leaves a choice to the atlas. `costs` has keys of the study's `[turbine]`.
 
-    sites: list[Site]
+    `notes` say how the table of sites was read.
+    """
+
+    placements: list[Placement]
+    notes: list[str]
     height_m: float | None
     turbine: str | None
     costs: dict[str, float]
@@ -49,19 +54,24 @@ def read_question(arguments: Namespace) -> Question:
         if name in given and given.isdisjoint(needed):
             raise InputError(f"{_flag(name)} needs {' or '.join(map(_flag, needed))}.")
     if arguments.sites:
-        sites = read_sites(arguments.sites)
+        placements, notes = read_placements(
+            open_sites(arguments.sites),
+            lambda name: arguments.sites.parent / Path(name).expanduser(),
+        )
     else:
         longitude = arguments.lon - 360 if arguments.lon > 180 else arguments.lon
-        sites = [Site("site", arguments.lat, longitude, arguments.elevation, arguments.roughness)]
-    if len(sites) > 1 and given & {"tab", "validate"}:
+        site = Site("site", arguments.lat, longitude, arguments.elevation, arguments.roughness)
+        placements, notes = [Placement(site)], []
+    if len(placements) > 1 and given & {"tab", "validate"}:
         raise InputError("--tab and --validate are for one site. Give --lat and --lon.")
     if "validate" in given and arguments.format == "csv":
         raise InputError(
             "--validate gives a second table, which CSV cannot hold. Use --format json."
         )
-    _check_files(arguments)
+    _check_files(arguments, [row.curve for row in placements if isinstance(row.curve, Path)])
     return Question(
-        sites,
+        placements,
+        notes,
         arguments.height,
         arguments.turbine,
         {name: getattr(arguments, name) for name in _COSTS if name in given},
@@ -78,9 +88,9 @@ def _flag(name: str) -> str:
     return "--" + name.replace("_", "-")
 
 
-def _check_files(arguments: Namespace) -> None:
+def _check_files(arguments: Namespace, curves: list[Path]) -> None:
     """No file that is written may be one that is read, or written twice."""
-    read = [arguments.sites, arguments.validate, arguments.turbine]
+    read = [arguments.sites, arguments.validate, arguments.turbine, *curves]
     taken = {Path(path).resolve() for path in read if path}
     for name in ("series", "tab"):
         if path := getattr(arguments, name):
