@@ -14,7 +14,7 @@ def headlines(connection: duckdb.DuckDBPyConnection) -> list[str]:
     def rows(query: str) -> list[tuple[Any, ...]]:
         return connection.execute(query).fetchall()
 
-    return [*_stations(rows), *_maps(rows), *_yields(rows), _power_caveat(rows)]
+    return [*_stations(rows), *_maps(rows), *_yields(rows), *_checks(rows), _power_caveat(rows)]
 
 
 def _stations(rows: Query) -> Iterator[str]:
@@ -82,6 +82,23 @@ def _yields(rows: Query) -> Iterator[str]:
         group by all
     """):
         yield f"Yield of {name} at the stations, {height} m: {low:,.1f} to {high:,.1f} MWh a year"
+
+
+def _checks(rows: Query) -> Iterator[str]:
+    for n, listed, ratio, error, held in rows("""
+        select n, (select count(*) from turbine_checks), median_ratio, median_abs_error_pct,
+            in_interval_pct
+        from turbine_check_scores where hubs = 'all'
+    """):
+        yield (
+            f"Metered turbines ({n:,} of {listed:,} scored): predicted over metered {ratio:.2f}, "
+            f"median error {error:.0f}%, {held:.0f}% within the 80% interval"
+        )
+    for name, height, n, bias, scatter in rows(
+        "select raster, height_m, n, bias_pct, scatter_pct from raster_check_scores where n > 0"
+    ):
+        spread = "in one cell" if scatter is None else f"scatter {scatter:.0f}%, {n:,} cells"
+        yield f"Against {name} (a model) at {height:g} m: bias {bias:+.1f}%, {spread}"
 
 
 def _power_caveat(rows: Query) -> str:

@@ -154,9 +154,9 @@ def _notes(
         "rated_power_kw and rotor_diameter_m."
         for column in unpaired
     ]
-    if (column := table.find("height")) is not None and column not in used:
+    if (bare := table.find("height")) is not None and bare not in used:
         notes.append(
-            f'The column "{table.header[column]}" is not used. If it is above the ground, name it '
+            f'The column "{table.header[bare]}" is not used. If it is above the ground, name it '
             "height_m or hub_height_m."
         )
     return notes

@@ -1,8 +1,11 @@
 """Standing a named turbine in an atlas's wind: the one way of `site` and of the metered check."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, cast
+
+import polars as pl
 
 from orchestration.assets.adapters.turbines import yield_model_for
 from orchestration.study.settings import turbine as settings
@@ -12,7 +15,6 @@ from python_models.energy.payback import Costs
 from python_models.energy.power_curve import Turbine
 from python_models.energy.yield_field import YieldField
 from python_models.errors import InputError
-from python_models.site.atlas import Read
 from python_models.site.placements import Placement
 from python_models.wind.model import WindModel
 
@@ -43,7 +45,7 @@ class Installer:
     A turbine that is asked for twice is the same object, so that its sites are worked out together.
     """
 
-    read: Read
+    read: Callable[[str], pl.DataFrame]
     wind: WindModel
     mapped: YieldField | None
     losses_pct: float | None

@@ -76,7 +76,8 @@ def _site_records(
     cases: list[Case], assessed: list[dict[str, Any]], problems: dict[Site, str]
 ) -> list[dict[str, Any]]:
     """A record for every case, those outside the region too, all with the same keys."""
-    blank, remaining = dict.fromkeys(max(assessed, key=len)), iter(assessed)
+    fullest = max(assessed, key=len)
+    blank, remaining = dict.fromkeys(fullest), iter(assessed)
     has_turbines = any(case.turbine for case in cases)
     records = []
     for case in cases:

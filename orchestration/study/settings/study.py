@@ -5,6 +5,7 @@ from typing import Annotated, Any
 from pydantic import Field, field_validator, model_validator
 
 from orchestration.study.settings.base import Section
+from orchestration.study.settings.checks import MeteredTurbines, ReferenceRaster
 from orchestration.study.settings.distributions import Distributions
 from orchestration.study.settings.fetch import Fetch
 from orchestration.study.settings.ground import Region, Terrain
@@ -38,6 +39,8 @@ class Study(Section):
     terrain: Terrain = Field(default_factory=Terrain)
     interpolation: Interpolation = Field(default_factory=Interpolation)
     turbine: Turbine | None = None
+    metered_turbines: MeteredTurbines | None = None
+    reference_rasters: tuple[ReferenceRaster, ...] = Field((), max_length=12)
     fetch: Fetch | None = None
     schedule: Schedule = Field(default_factory=Schedule)
     releases: Releases = Field(default_factory=Releases)

@@ -1,4 +1,4 @@
-"""From a raster's stored numbers to elevation in metres or the logarithm of roughness."""
+"""From a raster's stored numbers to elevation, the logarithm of roughness, or wind speed."""
 
 from dataclasses import dataclass
 
@@ -8,11 +8,12 @@ from numpy.typing import NDArray
 from python_models.arrays import FloatArray
 from python_models.errors import InputError
 from python_models.ground.terrain.raster_file import RasterFile
-from python_models.sources.units import FOOT_M
+from python_models.sources.units import FOOT_M, unit_named
 
 WATER_ROUGHNESS_M = 0.0002
 MAX_ROUGHNESS_M = 10.0
 _LOWEST_LAND_M, _HIGHEST_LAND_M = -500.0, 9000.0
+_HIGHEST_MEAN_SPEED_MS = 40.0
 _VOID_MARKERS = (-32768, -32767, -9999, -999, 32767, 65535)
 
 
@@ -89,6 +90,21 @@ class LandCover:
 
 def list_codes(codes: list[float]) -> str:
     return ", ".join(f"{code:g}" for code in codes[:50]) + (" ..." if len(codes) > 50 else "")
+
+
+def mean_speed(file: RasterFile, pixels: np.ma.MaskedArray) -> NDArray[np.float32]:
+    """Mean wind speed in m/s. No place is calm all year, so zero and less mark missing data."""
+    speeds_ms = _scaled(file, pixels)
+    speeds_ms[speeds_ms <= 0] = np.nan
+    if unit_named(file.unit) not in (None, "m/s"):
+        raise InputError(f"{file.path} is in {file.unit}. Convert it to m/s.")
+    if (speeds_ms > _HIGHEST_MEAN_SPEED_MS).any():
+        raise InputError(
+            f"{file.path} holds {np.nanmax(speeds_ms):g}, which is no mean wind speed in m/s. Use "
+            "the raster of speed, not of power density; if that value marks missing data, declare "
+            "it with `rio edit-info --nodata VALUE FILE`."
+        )
+    return speeds_ms
 
 
 def _scaled(file: RasterFile, pixels: np.ma.MaskedArray) -> NDArray[np.float32]:

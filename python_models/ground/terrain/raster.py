@@ -79,16 +79,22 @@ class Raster:
         self, easting_m: FloatArray, northing_m: FloatArray, side_m: float
     ) -> FloatArray:
         """The mean over a square around each position."""
+        return _covered_mean(*self.point_sums(easting_m, northing_m, side_m))
+
+    def point_sums(
+        self, easting_m: FloatArray, northing_m: FloatArray, side_m: float
+    ) -> FloatArray:
+        """For those squares: the mean times the share that has data, and that share."""
         offsets, step_m = self._sample_offsets(side_m)
         to_east, to_north = (each.ravel() for each in np.meshgrid(offsets, offsets))
-        means = np.empty(len(easting_m))
+        found = np.empty((2, len(easting_m)))
         for rows in neighbourhoods(easting_m, northing_m, _PIXELS_PER_READ * self.finest_m):
             samples = easting_m[rows, None] + to_east, northing_m[rows, None] + to_north
             sums = np.zeros((2, *samples[0].shape))
             for file, *indices in self._overlaps(*samples, step_m):
                 sums += self._sample(file, indices[0], indices[1], step_m)
-            means[rows] = _covered_mean(*sums.mean(axis=2))
-        return means
+            found[:, rows] = sums.mean(axis=2)
+        return found
 
     @cached_property
     def _files_by_crs(self) -> list[list[RasterFile]]:

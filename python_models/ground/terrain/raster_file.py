@@ -90,8 +90,8 @@ class RasterFile:
         with _opened(self.path) as source:
             return source.read(1, window=window.crop(self.height, self.width), masked=True)
 
-    def survey(self, grid: Grid, uses_overviews: bool = True) -> FloatArray:
-        """The distinct values among up to a million pixels spread over the region."""
+    def window_over(self, grid: Grid) -> Window:
+        """The pixels under the region's extent, which may be none."""
         extent = grid.boundary.envelope
         outline = shapely.get_coordinates(shapely.segmentize(extent, extent.length / 100))
         east, north = reproject(grid.crs, self.crs, *outline.T)
@@ -101,12 +101,16 @@ class RasterFile:
         rows, columns = self.pixels(east, north)
         top, bottom = np.clip([rows.min(), rows.max() + 1], 0, self.height).astype(int)
         left, right = np.clip([columns.min(), columns.max() + 1], 0, self.width).astype(int)
-        if top == bottom or left == right:
+        return Window(left, top, right - left, bottom - top)
+
+    def survey(self, grid: Grid, uses_overviews: bool = True) -> FloatArray:
+        """The distinct values among up to a million pixels spread over the region."""
+        window = self.window_over(grid)
+        if not (window.height and window.width):
             return np.empty(0)
-        shape = min(bottom - top, _SURVEY_PIXELS), min(right - left, _SURVEY_PIXELS)
+        shape = min(window.height, _SURVEY_PIXELS), min(window.width, _SURVEY_PIXELS)
         options = {} if uses_overviews else {"OVERVIEW_LEVEL": "NONE"}
         with _opened(self.path, **options) as source:
-            window = Window(left, top, right - left, bottom - top)
             pixels = source.read(1, window=window, out_shape=shape, masked=True)
         values = np.unique(pixels.compressed()).astype(float)
         return values[~np.isnan(values)]

@@ -101,6 +101,21 @@ def accuracy_findings(subject: Subject) -> dict[str, Any]:
     }
 
 
+def check_findings(subject: Subject) -> dict[str, Any]:
+    """The turbines' first row is for all hubs."""
+    unscored, losses_pct = subject.table(
+        "select count(*) filter (status != 'ok'), max(losses_pct) from turbine_checks"
+    ).row(0)
+    return {
+        "turbines": subject.rows(
+            "select * from turbine_check_scores where n > 0 order by hubs != 'all', hubs desc"
+        ),
+        "unscored": unscored,
+        "losses_pct": losses_pct,
+        "rasters": subject.rows("select * from raster_check_scores"),
+    }
+
+
 def station_findings(subject: Subject) -> dict[str, Any]:
     included = subject.table(
         f"""

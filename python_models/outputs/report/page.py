@@ -42,6 +42,7 @@ def write_report(
             simulated_label=SIMULATED,
             region=findings.region_findings(subject),
             accuracy=findings.accuracy_findings(subject),
+            checks=findings.check_findings(subject),
             stations=findings.station_findings(subject),
             run=findings.run_findings(subject),
             figures=figures,

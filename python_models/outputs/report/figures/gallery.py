@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from python_models.outputs.report.figures import accuracy, climate, energy, rhythms
+from python_models.outputs.report.figures import accuracy, checks, climate, energy, rhythms
 from python_models.outputs.report.figures.maps import main_maps
 from python_models.outputs.report.figures.sheet import Picture, house_style
 from python_models.outputs.report.subject import Subject
@@ -15,6 +15,7 @@ _FIGURES: dict[str, list[Callable[[Subject], Picture | None]]] = {
         accuracy.variogram,
         accuracy.predictor_importance,
     ],
+    "checks": [checks.metered_turbines],
     "energy": [energy.power_curve, energy.station_yield, energy.station_payback],
     "climate": [
         rhythms.annual_wind,
@@ -35,4 +36,5 @@ def draw_figures(subject: Subject) -> dict[str, list[Picture]]:
             section: [picture for draw in figures if (picture := draw(subject))]
             for section, figures in _FIGURES.items()
         }
+        drawn["checks"] += checks.reference_rasters(subject)
         return drawn | {"maps": main_maps(subject, subject.maps) if subject.maps else []}

@@ -1,0 +1,47 @@
+"""From the study's `[metered_turbines]` to those turbines, standing in the atlas's wind."""
+
+from dataclasses import replace
+from functools import partial
+from pathlib import Path, PureWindowsPath
+from typing import TYPE_CHECKING
+
+from orchestration.assets.adapters.ground import load_terrain
+from orchestration.assets.adapters.installing import Installer
+from orchestration.study.settings.checks import MeteredTurbines
+from python_models.checks.metered import read_metered
+from python_models.checks.turbines import Fleet, place_fleet
+from python_models.energy.yield_field import YieldField
+from python_models.errors import InputError
+from python_models.wind.model import WindModel
+
+if TYPE_CHECKING:
+    from orchestration.engine.build import Build
+
+
+def load_fleet(
+    build: "Build", section: MeteredTurbines, wind: WindModel, mapped: YieldField | None
+) -> Fleet:
+    """`mapped` is the study's own turbine, whose boosted wind serves here as in `site`."""
+    path = section.path.one("metered_turbines.path")
+    turbines, warnings = read_metered(path, partial(_curve_file, section, path))
+    losses_pct = section.losses_pct
+    if losses_pct is None and build.study.turbine:
+        losses_pct = build.study.turbine.losses_pct
+    installer = Installer(build.read, wind, mapped, losses_pct)
+    fleet = place_fleet(turbines, installer.of_row, wind, load_terrain(build))
+    return replace(fleet, warnings=[*warnings, *fleet.warnings])
+
+
+def _curve_file(section: MeteredTurbines, table: Path, name: str) -> Path:
+    """Only files that the study names are watched for changes, so no other may be read."""
+    files = (
+        section.power_curves.all("metered_turbines.power_curves") if section.power_curves else []
+    )
+    parts = PureWindowsPath(name).parts
+    found = [path for path in files if path.parts[-len(parts) :] == parts]
+    if len(found) != 1:
+        raise InputError(
+            f'{table} names the power curve "{name}", and metered_turbines.power_curves has '
+            f"{len(found)} files of that name. Set it to the folder that holds the one you mean."
+        )
+    return found[0]

@@ -1,0 +1,72 @@
+"""The atlas against evidence that did not make it."""
+
+from orchestration.engine.build import Build
+from orchestration.engine.step import LeftOut, step
+from python_models.errors import InputError
+
+
+@step(
+    group="checks",
+    needs=["wind_model", "region_grid", "station_terrain", "power_correction"],
+    uses=["yield_model"],
+    files=["metered_turbines"],
+    tables=["turbine_checks", "turbine_check_scores"],
+)
+def turbine_checks(build: Build) -> None:
+    """The yield that the atlas predicts for working turbines, beside what their meters say."""
+    section = build.study.metered_turbines
+    if section is None:
+        raise LeftOut("Add [metered_turbines] to check the yields against working turbines.")
+
+    from orchestration.assets.adapters.fleet import load_fleet
+    from python_models.checks.turbines import comparison_table, fleet_cautions, score_table
+    from python_models.energy.yield_field import YieldField
+    from python_models.wind.model import WindModel
+
+    wind = WindModel.from_json(build.read("select definition from wind_model").item())
+    stored = build.read("select max(definition) from yield_model").item()
+    fleet = load_fleet(build, section, wind, YieldField.from_json(stored, wind) if stored else None)
+    compared = comparison_table(fleet)
+    build.write("turbine_checks", compared)
+    build.write("turbine_check_scores", score_table(compared))
+    for caution in fleet_cautions(fleet):
+        build.warn(caution)
+
+
+@step(
+    group="checks",
+    needs=["wind_model", "region_grid", "station_terrain"],
+    files=["reference_rasters"],
+    tables=["raster_checks", "raster_check_scores"],
+)
+def raster_checks(build: Build) -> None:
+    """The atlas's mean speed beside that of other atlases, cell by cell."""
+    references = build.study.reference_rasters
+    if not references:
+        raise LeftOut("Add [[reference_rasters]] to compare the maps with another atlas.")
+
+    import polars as pl
+
+    from orchestration.assets.adapters.ground import load_terrain
+    from python_models.checks.rasters import LEAST_COVER_PCT, compare_raster, score_table
+    from python_models.wind.model import WindModel
+
+    wind = WindModel.from_json(build.read("select definition from wind_model").item())
+    terrain, tables = load_terrain(build), {}
+    for number, reference in enumerate(references, 1):
+        path = reference.path.one(f"reference_rasters[{number}].path")
+        name, height_m = reference.name or path.name, reference.height_m
+        if (name, height_m) in tables:
+            raise InputError(
+                f'two reference_rasters are called "{name}" at {height_m:g} m. Give each a `name`.'
+            )
+        cells = compare_raster(path, height_m, wind, terrain)
+        tables[name, height_m] = cells.with_columns(raster=pl.lit(name), height_m=pl.lit(height_m))
+        if not cells["is_scored"].any():
+            build.warn(
+                f'"{name}" has no score: it and the atlas share {LEAST_COVER_PCT}% of no cell. Use '
+                "a finer raster, or a larger region."
+            )
+    compared = pl.concat(tables.values())
+    build.write("raster_checks", compared)
+    build.write("raster_check_scores", score_table(compared))
