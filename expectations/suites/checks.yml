@@ -45,3 +45,11 @@ checks:
         column: bias_pct
         min_value: -60
         max_value: 150
+
+  - table: turbine_calibration
+    identify_by: [factor]
+    expectations:
+      - type: expect_column_values_to_be_between
+        description: A calibration rests on some wind farm (a turbine needs a curve, a hub height, a yield and a mapped cell)
+        column: n_farms
+        min_value: 1

@@ -7,8 +7,8 @@ from python_models.errors import InputError
 
 @step(
     group="checks",
-    needs=["wind_model", "region_grid", "station_terrain", "power_correction"],
-    uses=["yield_model"],
+    needs=["wind_model", "region_grid", "station_terrain"],
+    uses=["yield_model", "turbine_calibration"],
     files=["metered_turbines"],
     tables=["turbine_checks", "turbine_check_scores"],
 )
@@ -19,6 +19,7 @@ def turbine_checks(build: Build) -> None:
         raise LeftOut("Add [metered_turbines] to check the yields against working turbines.")
 
     from orchestration.assets.adapters.fleet import load_fleet
+    from python_models.checks.calibration import left_out
     from python_models.checks.turbines import comparison_table, fleet_cautions, score_table
     from python_models.energy.yield_field import YieldField
     from python_models.wind.model import WindModel
@@ -26,6 +27,8 @@ def turbine_checks(build: Build) -> None:
     wind = WindModel.from_json(build.read("select definition from wind_model").item())
     stored = build.read("select max(definition) from yield_model").item()
     fleet = load_fleet(build, section, wind, YieldField.from_json(stored, wind) if stored else None)
+    if factors := dict(build.read("select farm, left_out_factor from farm_calibration").rows()):
+        fleet = left_out(fleet, factors)
     compared = comparison_table(fleet)
     build.write("turbine_checks", compared)
     build.write("turbine_check_scores", score_table(compared))
@@ -36,6 +39,7 @@ def turbine_checks(build: Build) -> None:
 @step(
     group="checks",
     needs=["wind_model", "region_grid", "station_terrain"],
+    uses=["turbine_calibration"],
     files=["reference_rasters"],
     tables=["raster_checks", "raster_check_scores"],
 )
@@ -48,11 +52,10 @@ def raster_checks(build: Build) -> None:
     import polars as pl
 
     from orchestration.assets.adapters.ground import load_terrain
+    from orchestration.assets.adapters.wind import load_wind
     from python_models.checks.rasters import LEAST_COVER_PCT, compare_raster, score_table
-    from python_models.wind.model import WindModel
 
-    wind = WindModel.from_json(build.read("select definition from wind_model").item())
-    terrain, tables = load_terrain(build), {}
+    wind, terrain, tables = load_wind(build), load_terrain(build), {}
     for number, reference in enumerate(references, 1):
         path = reference.path.one(f"reference_rasters[{number}].path")
         name, height_m = reference.name or path.name, reference.height_m

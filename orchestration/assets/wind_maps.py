@@ -6,16 +6,16 @@ from orchestration.engine.step import step
 
 @step(
     group="maps",
-    needs=["wind_model", "region_grid", "station_terrain"],
+    needs=["wind_model", "turbine_calibration", "region_grid", "station_terrain"],
     tables=["map_layers", "map_cross_checks"],
 )
 def wind_maps(build: Build) -> None:
     """One GeoTIFF for each wind variable and height, clipped to the region."""
     from orchestration.assets.adapters.ground import write_maps
+    from orchestration.assets.adapters.wind import load_wind
     from python_models.maps.review import cross_check, map_notes
-    from python_models.wind.model import WindModel
 
-    model = WindModel.from_json(build.read("select definition from wind_model").item())
+    model = load_wind(build)
     layers = write_maps(build, model.predict, model.predictor_names, model.layers)
     build.write("map_layers", layers)
     build.write("map_cross_checks", cross_check(build.folder / "maps", layers))

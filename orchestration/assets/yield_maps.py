@@ -60,18 +60,18 @@ def yield_model(build: Build) -> None:
 
 @step(
     group="energy",
-    needs=["yield_model", "wind_model", "region_grid", "station_predictors"],
+    needs=["yield_model", "wind_model", "turbine_calibration", "region_grid", "station_predictors"],
     uses=["yield_validation"],
     tables=["yield_layers"],
 )
 def yield_maps(build: Build) -> None:
     """Maps of annual yield, capacity factor and simple payback at the hub height."""
     from orchestration.assets.adapters.ground import load_terrain, write_maps
+    from orchestration.assets.adapters.wind import load_wind
     from python_models.energy.cautions import disagreement_caution, map_cautions
     from python_models.energy.yield_field import YieldField
-    from python_models.wind.model import WindModel
 
-    wind = WindModel.from_json(build.read("select definition from wind_model").item())
+    wind = load_wind(build)
     field = YieldField.from_json(build.read("select definition from yield_model").item(), wind)
     layers = write_maps(build, field.predict, field.predictor_names, field.layers)
     build.write("yield_layers", layers)

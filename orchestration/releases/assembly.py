@@ -44,7 +44,10 @@ def publish(build: Build) -> None:
 
 def _manifest(session: Session, release_id: str, now: datetime) -> dict[str, Any]:
     study, previous = session.project.study, latest_release(session.project.output)
-    last_file_id = session.connection.execute("select coalesce(max(file_id), 0) from raw.files")
+    last_file_id, calibration_factor = session.connection.execute("""
+        select (select coalesce(max(file_id), 0) from raw.files),
+            (select coalesce(max(factor), 1) from turbine_calibration)
+    """).fetchall()[0]
     return {
         "format_version": FORMAT_VERSION,
         "release": release_id,
@@ -52,7 +55,8 @@ def _manifest(session: Session, release_id: str, now: datetime) -> dict[str, Any
         "published_at": now.isoformat(timespec="seconds"),
         "name": study.name,
         "is_simulated": study.is_simulated,
-        "last_file_id": last_file_id.fetchall()[0][0],
+        "calibration_factor": calibration_factor,
+        "last_file_id": last_file_id,
         "windatlas_version": VERSION,
         "code_version": installation_version(),
         "libraries": {name: version(name) for name in _LIBRARIES},

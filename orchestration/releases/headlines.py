@@ -85,14 +85,18 @@ def _yields(rows: Query) -> Iterator[str]:
 
 
 def _checks(rows: Query) -> Iterator[str]:
+    how = ""
+    for factor, farms in rows("select factor, n_farms from turbine_calibration"):
+        how = ", each wind farm left out"
+        yield f"Maps and sites are calibrated on {farms:,} wind farm(s): speed aloft x {factor:.3f}"
     for n, listed, ratio, error, held in rows("""
         select n, (select count(*) from turbine_checks), median_ratio, median_abs_error_pct,
             in_interval_pct
         from turbine_check_scores where hubs = 'all'
     """):
         yield (
-            f"Metered turbines ({n:,} of {listed:,} scored): predicted over metered {ratio:.2f}, "
-            f"median error {error:.0f}%, {held:.0f}% within the 80% interval"
+            f"Metered turbines ({n:,} of {listed:,} scored{how}): predicted over metered "
+            f"{ratio:.2f}, median error {error:.0f}%, {held:.0f}% within the 80% interval"
         )
     for name, height, n, bias, scatter in rows(
         "select raster, height_m, n, bias_pct, scatter_pct from raster_check_scores where n > 0"

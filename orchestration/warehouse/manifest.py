@@ -20,6 +20,11 @@ class Release:
         return str(self.manifest["release"])
 
     @property
+    def calibration_factor(self) -> float:
+        """On the speed aloft. Releases of version 1.0 state none."""
+        return float(self.manifest.get("calibration_factor", 1))
+
+    @property
     def title(self) -> str:
         label = " [SIMULATED DATA]" if self.manifest["is_simulated"] else ""
         return f"{self.manifest['name']}{label}"

@@ -18,6 +18,7 @@ from python_models.site.assessment import (
 from python_models.site.atlas import PublishedAtlas
 from python_models.site.cases import Case, by_turbine, case_places, case_yields, rows_by
 from python_models.site.sites import Site, km_outside
+from python_models.wind.aloft_factor import calibration_note
 from python_models.wind.model import WindModel
 
 _SPEED_MISMATCH = 0.1
@@ -67,7 +68,7 @@ def identity(site: Site, height_m: float) -> dict[str, Any]:
 def caveats(atlas: PublishedAtlas, wind: WindModel, height_m: float) -> list[str]:
     """What holds for every site of this atlas."""
     physics = wind.design.physics
-    notes = []
+    notes = [] if wind.aloft_factor == 1 else [calibration_note(wind.aloft_factor)]
     if wind.is_rayleigh_assumed:
         notes.append("The stations have mean speeds only, so a Rayleigh distribution is assumed.")
     elif physics.swing_ratio is not None:

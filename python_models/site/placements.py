@@ -68,8 +68,8 @@ def read_placements(
         pl.select(
             pl.coalesce(*(_names(user, at) for at in curve_columns), nothing.cast(str))
         ).to_series(),
-        nothing if power is None else user.numbers(power) * kw_per_unit,
-        nothing if diameter is None else user.metres(diameter),
+        nothing if power is None else _positive(user, power, user.numbers(power)) * kw_per_unit,
+        nothing if diameter is None else _positive(user, diameter, user.metres(diameter)),
         nothing if (cut_out := table.find(*_CUT_OUT)) is None else _cut_outs_ms(user, cut_out),
         strict=True,
     )
@@ -120,6 +120,11 @@ def _heights_m(user: UserTable, column: int) -> pl.Series:
         "blank. If the column means something else, rename it.",
     )
     return heights_m
+
+
+def _positive(user: UserTable, column: int, sizes: pl.Series) -> pl.Series:
+    user.table.refuse(sizes <= 0, column, "is not above zero. Correct it, or leave it blank.")
+    return sizes
 
 
 def _cut_outs_ms(user: UserTable, column: int) -> pl.Series:

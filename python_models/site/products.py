@@ -83,9 +83,11 @@ def climate_tab(
             "source that has direction, best an hourly one."
         )
     days = series["time"].cast(pl.Date)
+    factor = atlas.wind.aloft_factor if atlas.wind and method == "scaled" else 1
+    how = method if factor == 1 else f"{method}, calibrated x {factor:.3f} aloft"
     title = (
         f"{'SIMULATED. ' * atlas.is_simulated}{atlas.name}, {site.site_id}: {step} "
-        f"means interpolated ({method}), not measured, {days[0]} to {days[-1]}"
+        f"means interpolated ({how}), not measured, {days[0]} to {days[-1]}"
     )
     speed_ms, direction_deg = series["speed_ms"].to_numpy(), series["direction_deg"].to_numpy()
     text = wind_climate_tab(title, site.latitude, site.longitude, height_m, speed_ms, direction_deg)

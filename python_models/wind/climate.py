@@ -18,6 +18,7 @@ from python_models.physics.power_density import weibull_power_density
 from python_models.physics.weibull import RAYLEIGH_SHAPE, scale_from_mean
 from python_models.physics.within_day import cube_factor, hourly_weibull, modelled_swing_ms
 from python_models.places import ELEVATION, Places
+from python_models.wind.aloft_factor import factor_at
 from python_models.wind.estimate import Estimate
 from python_models.wind.profile import Profile
 from python_models.wind.traits import LOG_SHAPE, bracket, trait_heights_m, trait_name
@@ -71,10 +72,16 @@ class Physics:
     swing_ratio: float | None = None
 
     def climate(
-        self, estimate: Estimate, places: Places, height_m: float, profile: Profile
+        self,
+        estimate: Estimate,
+        places: Places,
+        height_m: float,
+        profile: Profile,
+        aloft_factor: float = 1.0,
     ) -> WindClimate:
         """The estimate at a height. The places need an elevation."""
-        mean_ms = estimate.mean_ms * profile.gain(height_m, places, estimate)
+        gain = profile.gain(height_m, places, estimate)
+        mean_ms = estimate.mean_ms * gain * factor_at(aloft_factor, gain)
         daily_k = _shape(estimate.traits, height_m)
         k = _or_rayleigh(daily_k, mean_ms)
         c_ms = scale_from_mean(mean_ms, k)

@@ -1,5 +1,6 @@
 """The fitted wind model."""
 
+from copy import copy
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -46,6 +47,8 @@ class Findings:
 class WindModel:
     """The wind at any place and height. It can be pickled, and shared between threads."""
 
+    aloft_factor = 1.0
+
     def __init__(self, design: Design, findings: Findings) -> None:
         self.design, self.findings = design, findings
         network = design.network
@@ -78,6 +81,13 @@ class WindModel:
     def from_json(cls, text: str) -> "WindModel":
         return cls(*stored.load(tuple[Design, Findings], text))
 
+    def calibrated(self, aloft_factor: float) -> "WindModel":
+        """With a factor on the speed aloft, which `left_out` and `to_json` do not have."""
+        model = copy(self)
+        model.aloft_factor = aloft_factor
+        vars(model).pop("layers", None)
+        return model
+
     @property
     def station_ids(self) -> tuple[str, ...]:
         return self.design.network.station_ids
@@ -100,6 +110,8 @@ class WindModel:
         text = f"{prefix}{' + '.join(parts)} at 10 m, other heights by {self.profile_description}"
         if roughness_m := self.design.network.assumed.get(ROUGHNESS):
             text += f", over a roughness of {roughness_m:.3g} m everywhere"
+        if self.aloft_factor != 1:
+            text += f", calibrated on metered turbines by x {self.aloft_factor:.3f} aloft"
         return text
 
     @property
@@ -151,7 +163,9 @@ class WindModel:
         """Each station as predicted by this whole procedure run on the other stations."""
         at = VIEWS.index(view)
         places = self.design.completed(self.design.network.views[at])
-        return self._climate(self.findings.left_out[at], places, height_m)
+        return self.design.physics.climate(
+            self.findings.left_out[at], places, height_m, self._profile
+        )
 
     def predict(self, places: Places) -> dict[str, NDArray[np.float32 | np.uint8]]:
         """Every map by name. Where a predictor is missing all are NaN, and the class is 0."""
@@ -182,7 +196,9 @@ class WindModel:
         return maps
 
     def _climate(self, estimate: Estimate, places: Places, height_m: float) -> WindClimate:
-        return self.design.physics.climate(estimate, places, height_m, self._profile)
+        return self.design.physics.climate(
+            estimate, places, height_m, self._profile, self.aloft_factor
+        )
 
     def _estimate(self, places: Places, with_interval: bool) -> Estimate:
         is_known = np.isfinite(places.easting_m + places.northing_m)

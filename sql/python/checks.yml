@@ -5,7 +5,7 @@ sources:
     schema: main
     tables:
       - name: turbine_checks
-        description: One row per row of `[metered_turbines]`, with the predicted yield beside the metered one. Predictions are null unless `status` is `ok`.
+        description: One row per row of `[metered_turbines]`, with the predicted yield beside the metered one. Predictions are null unless `status` is `ok`. Under a calibration, each wind farm is predicted with the factor of the others.
         columns:
           - {name: turbine_id, data_type: varchar, description: "The turbine's id or name, else its line in the file."}
           - {name: farm, data_type: varchar, description: "Its wind farm: as the file names it, else that of the turbines within 1.5 km of each other."}
@@ -60,3 +60,17 @@ sources:
           - {name: bias_pct, data_type: double, description: "The bias, as a share of the raster's mean."}
           - {name: scatter_pct, data_type: double, description: "Standard deviation of the cells' differences, as a share of the raster's mean. Null for one cell."}
           - {name: rmse_ms, data_type: double, description: "Root mean square of the cells' differences."}
+
+      - name: turbine_calibration
+        description: One row if `metered_turbines.calibrate` is set, else empty. The factor is in the wind maps, the yield maps and sites, and not in the stations' tables.
+        columns:
+          - {name: factor, data_type: double, description: "Factor on the mean speed aloft. It is whole where the wind is at least 1.4 times that at 10 m, and fades to 1 at 10 m."}
+          - {name: n_farms, data_type: integer, description: Wind farms that it rests on.}
+
+      - name: farm_calibration
+        description: One row per wind farm that the calibration rests on.
+        columns:
+          - {name: farm, data_type: varchar, description: "The wind farm, as in `turbine_checks`."}
+          - {name: n, data_type: integer, description: Its scored turbines.}
+          - {name: implied_factor, data_type: double, description: "The factor that would make its median turbine right, held within 0.82 to 1.22."}
+          - {name: left_out_factor, data_type: double, description: "The calibration made from the other farms, with which `turbine_checks` predicts this one."}

@@ -1,11 +1,8 @@
 """Standing a named turbine in an atlas's wind: the one way of `site` and of the metered check."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, cast
-
-import polars as pl
 
 from orchestration.assets.adapters.turbines import yield_model_for
 from orchestration.study.settings import turbine as settings
@@ -45,7 +42,6 @@ class Installer:
     A turbine that is asked for twice is the same object, so that its sites are worked out together.
     """
 
-    read: Callable[[str], pl.DataFrame]
     wind: WindModel
     mapped: YieldField | None
     losses_pct: float | None
@@ -110,7 +106,7 @@ class Installer:
         }
         if self.losses_pct is not None:
             section["losses_pct"] = self.losses_pct
-        factor = self.read("select coalesce(factor, 1) from power_correction").item()
+        factor = self.wind.design.physics.power_correction
         return yield_model_for(settings.Turbine.model_validate(section), factor)
 
     def _at_height(self, energy: YieldModel, hub_m: float) -> YieldField:

@@ -34,17 +34,19 @@ def main(arguments: argparse.Namespace) -> int:
     from python_models.outputs.export.destination import Destination
     from python_models.outputs.export.formats import export
     from python_models.outputs.report.provenance import SIMULATED, data_credits, power_basis
+    from python_models.wind.aloft_factor import calibration_note
 
     if arguments.table and arguments.format not in _TABLE_FORMATS:
         raise InputError("--table goes with --format csv, parquet or xlsx. Leave it out.")
     output = find_output(arguments.study, arguments.output)
     release = require_latest(output)
-    is_simulated = release.manifest["is_simulated"]
+    is_simulated, factor = release.manifest["is_simulated"], release.calibration_factor
     with open_published(release.folder) as connection:
         about = [
             *([SIMULATED] if is_simulated else []),
             f"Exported from windatlas release {release.id}.",
             power_basis(lambda query: connection.sql(query).pl()).full,
+            *([calibration_note(factor)] if factor != 1 else []),
             *data_credits(lambda query: connection.sql(query).pl()),
         ]
         # A folder per release, so that files of different releases never lie mixed.

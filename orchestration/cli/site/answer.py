@@ -65,6 +65,7 @@ def answer(published: Published, question: Question) -> dict[str, Any]:
         "is_simulated": atlas.is_simulated,
         "start_date": first,
         "end_date": last,
+        "calibration_factor": published.release.calibration_factor,
         "turbine": _shared_turbine(cases),
         "sites": _site_records(cases, records, problems),
         "validation": scores,

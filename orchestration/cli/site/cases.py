@@ -29,7 +29,7 @@ def choose_cases(
     definition = published.definition("yield_model")
     mapped = YieldField.from_json(definition, wind) if definition else None
     losses_pct = mapped.energy.losses_pct if mapped else None
-    installer = Installer(published.read, wind, mapped, losses_pct, question.costs)
+    installer = Installer(wind, mapped, losses_pct, question.costs)
     flagged = _flagged_curve(question.turbine)
     cases, notes = [], []
     for row, height_m in rows:

@@ -14,7 +14,14 @@ from python_models.physics.power_density import wind_classes
 Record = dict[str, Any]
 _SIMULATED = "SIMULATED DATA: these figures describe no real place."
 # Scripts may read columns by position, so new ones go at the end.
-_LAST_CSV_COLUMNS = ("turbine", "hub_height_m", "is_simulated", "rated_power_kw", "losses_pct")
+_LAST_CSV_COLUMNS = (
+    "turbine",
+    "hub_height_m",
+    "is_simulated",
+    "rated_power_kw",
+    "losses_pct",
+    "calibration_factor",
+)
 # Heading, key and number format.
 _SITE_COLUMNS = (
     ("site", "site_id", ""),
@@ -66,6 +73,7 @@ def _print_csv(answer: Record) -> None:
             "nearest_station_id": nearest.get("station_id"),
             "nearest_station_km": nearest.get("distance_km"),
             "is_simulated": answer["is_simulated"],
+            "calibration_factor": answer["calibration_factor"],
         }
         row.pop("nearest_stations", None)
         last = {key: row.pop(key) for key in _LAST_CSV_COLUMNS if key in row}

@@ -68,7 +68,11 @@ class Published:
     def _wind_model(self) -> WindModel | None:
         text = self.definition("wind_model")
         try:
-            return WindModel.from_json(text) if text else None
+            return (
+                WindModel.from_json(text).calibrated(self.release.calibration_factor)
+                if text
+                else None
+            )
         except (TypeError, KeyError, ValueError) as error:
             if not self._is_from_other_code:
                 raise

@@ -22,6 +22,11 @@ class MeteredTurbines(Section):
         description="Share of the gross yield lost before the meter, wakes included. Default: "
         "that of `[turbine]`, else 10.",
     )
+    calibrate: bool = Field(
+        False,
+        description="Correct the speed aloft in maps and sites by one factor, fitted to these "
+        "turbines. Otherwise they are only scored.",
+    )
 
 
 class ReferenceRaster(Section):

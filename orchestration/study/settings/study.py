@@ -1,6 +1,6 @@
 """The whole study file."""
 
-from typing import Annotated, Any
+from typing import Annotated, Any, Self
 
 from pydantic import Field, field_validator, model_validator
 
@@ -61,3 +61,13 @@ class Study(Section):
         if "exponent" in height or given.get("upper_air") or exposure in ("meso", "macro"):
             return given | {"height": {"profile": "power_law"} | height}
         return given
+
+    @model_validator(mode="after")
+    def _calibration_reaches_the_yield(self) -> Self:
+        is_boosted = self.turbine and self.turbine.yield_from == "boosting"
+        if is_boosted and self.metered_turbines and self.metered_turbines.calibrate:
+            raise ValueError(
+                'metered_turbines.calibrate corrects the wind maps, which yield_from = "boosting" '
+                "does not use; remove one of the two"
+            )
+        return self

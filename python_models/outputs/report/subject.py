@@ -63,5 +63,9 @@ class Subject:
         return self.row("select * exclude (definition) from turbine")
 
     @cached_property
+    def calibration(self) -> Row | None:
+        return self.row("select * from turbine_calibration")
+
+    @cached_property
     def power_basis(self) -> PowerBasis:
         return power_basis(self.table)

@@ -27,7 +27,8 @@ def metered_turbines(subject: Subject) -> Picture | None:
     )
     if turbines.is_empty():
         return None
-    subtitle = "Predicted yield, in hours a year at full power"
+    subtitle = "Predicted hours a year at full power"
+    subtitle += "; calibrated on the other farms" if subject.calibration else ""
     sheet = Sheet(subject, "Against metered turbines", subtitle, shows_power=True)
     axes = sheet.plot("Metered yield (hours a year at full power)", left=0.58)
     is_tall = pl.col("hub_height_m") >= _TALL_HUB_M
@@ -52,7 +53,9 @@ def reference_rasters(subject: Subject) -> list[Picture]:
             score["height_m"],
         )
         subtitle = f"Our mean speed (m/s), against {score['raster']}"
-        sheet = Sheet(subject, f"Against another atlas at {score['height_m']:g} m", subtitle)
+        sheet = Sheet(
+            subject, f"Against another atlas at {score['height_m']:g} m", subtitle, shows_maps=True
+        )
         axes = sheet.plot("Its mean speed, modelled and not measured (m/s)")
         for is_scored, colour, label in ((False, PALE, "Partly covered"), (True, BLUE, "Scored")):
             if len(rows := cells.filter(is_scored=is_scored)):

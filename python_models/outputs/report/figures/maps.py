@@ -59,6 +59,7 @@ def _draw(subject: Subject, maps: MapSet, layer: ReducedMap) -> Picture:
         layer.title,
         f"{subject.title}, cells of {length(maps.cell_m)}",
         shows_power=layer.quantity.is_power,
+        shows_maps=True,
         size_in=(_WIDTH_IN, round(height_in + _ABOVE_IN + _BELOW_IN, 1)),
     )
     axes = sheet.box(_BESIDE_IN, _BELOW_IN, _BESIDE_IN, _ABOVE_IN)

@@ -77,6 +77,7 @@ class Sheet:
         subtitle: str,
         *,
         shows_power: bool = False,
+        shows_maps: bool = False,
         size_in: tuple[float, float] = (4.6, 3.5),
     ) -> None:
         self.title = title
@@ -88,6 +89,11 @@ class Sheet:
         self.text(_MARGIN_IN, self.height_in - 0.42, shorten(subtitle, letters), color=GREY)
         caveats = ["SIMULATED DATA."] if subject.is_simulated else []
         caveats += [subject.power_basis.brief] if shows_power else []
+        if shows_maps and subject.calibration:
+            stated = (
+                f"Calibrated \N{MULTIPLICATION SIGN} {subject.calibration['factor']:.3f} aloft."
+            )
+            caveats.append(stated)
         self.text(_MARGIN_IN, 0.07, " ".join(caveats), size=6.8, color=GREY)
 
     def text(self, left_in: float, bottom_in: float, text: str, **style: Any) -> None:

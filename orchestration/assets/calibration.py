@@ -1,0 +1,34 @@
+"""Correcting the wind aloft by metered turbines, where the study asks for that."""
+
+from orchestration.engine.build import Build
+from orchestration.engine.step import step
+
+
+@step(
+    group="models",
+    needs=["wind_model", "region_grid", "station_terrain"],
+    files=["metered_turbines"],
+    tables=["turbine_calibration", "farm_calibration"],
+)
+def turbine_calibration(build: Build) -> None:
+    """One factor on the speed aloft, and what it would be without each wind farm."""
+    section = build.study.metered_turbines
+    if section is None or not section.calibrate:
+        # Not `LeftOut`, whose note would invite every study to calibrate.
+        for key in build.step.tables:
+            build.create_empty(build.session.graph.tables[key])
+        return
+
+    import polars as pl
+
+    from orchestration.assets.adapters.fleet import load_fleet
+    from python_models.checks.calibration import calibration_cautions, farm_table, pooled
+    from python_models.wind.model import WindModel
+
+    wind = WindModel.from_json(build.read("select definition from wind_model").item())
+    farms = farm_table(load_fleet(build, section, wind, None))
+    factor = pooled(farms["implied_factor"].to_list())
+    build.write("farm_calibration", farms)
+    build.write("turbine_calibration", pl.DataFrame([{"factor": factor, "n_farms": len(farms)}]))
+    for caution in calibration_cautions(farms):
+        build.warn(caution)

@@ -1,0 +1,60 @@
+"""The shared studies against Jutland's meters and the Global Wind Atlas, without running anew."""
+
+from contextlib import contextmanager
+
+import polars as pl
+import pytest
+
+from orchestration.assets.adapters.installing import Installer
+from orchestration.cli.site.published import Published
+from orchestration.study.paths import find_output, find_study_file
+from orchestration.warehouse.connection import open_published
+from orchestration.warehouse.history import require_latest
+from python_models.checks import rasters, turbines
+from python_models.checks.metered import read_metered
+
+
+@contextmanager
+def published_atlas(study):
+    output = find_output(study.folder, study.output)
+    release = require_latest(output)
+    with open_published(release.folder) as connection:
+        yield Published(release, connection, find_study_file(study.folder), output).atlas
+
+
+def test_jutlands_turbines(shared, real_study):
+    study, path = real_study("south-jutland"), shared / "data/denmark/jutland_turbines.csv"
+    metered, _ = read_metered(path, path.with_name)
+    with published_atlas(study) as atlas:
+        install = Installer(atlas.wind, None, None).of_row
+        fleet = turbines.place_fleet(metered, install, atlas.wind, atlas.terrain(atlas.grid))
+    compared = turbines.comparison_table(fleet)
+    scores = {row["hubs"]: row for row in turbines.score_table(compared).to_dicts()}
+
+    assert compared.filter(status="no_curve")["turbine_id"].to_list() == ["83", "94"]
+    assert {hubs: row["n"] for hubs, row in scores.items()} == {
+        "all": 245,
+        "under_60m": 222,
+        "from_60m": 23,
+    }
+    assert scores["all"]["n_farms"] == 54
+    printed = study.command("site", "--sites", path, "--format", "csv").succeeded().out
+    sites = pl.read_csv(printed.encode())
+    assert sites["yield_mwh"].to_list() == pytest.approx(compared["predicted_mwh"].to_list())
+
+
+@pytest.mark.parametrize("height_m", [50, 100])
+@pytest.mark.parametrize("name", ["north-plain", "baden-wuerttemberg"])
+def test_the_global_wind_atlas(shared, real_study, name, height_m):
+    study = real_study(name)
+    path = shared / f"data/global_wind_atlas/gwa1_mean_speed_{height_m}m.tif"
+    with published_atlas(study) as atlas:
+        cells = rasters.compare_raster(path, height_m, atlas.wind, atlas.terrain(atlas.grid))
+    (score,) = rasters.score_table(
+        cells.with_columns(raster=pl.lit("GWA"), height_m=height_m)
+    ).to_dicts()
+
+    assert score["n"] >= 8
+    ((mapped_km2,),) = study.rows("select sum(area_km2) from wpd_class_areas")
+    covered_km2 = (cells["covered_pct"] / 100 * (cells["cell_size_m"] / 1000) ** 2).sum()
+    assert covered_km2 == pytest.approx(mapped_km2, rel=0.02)
