@@ -25,8 +25,8 @@ NAME_EXAMPLE = '"generic 2000/80" (rated power in kW / rotor diameter in m)'
 _CUT_IN_MS, _CUT_OUT_MS = 3.0, 25.0
 _TURBULENCE_INTENSITY = 0.10
 _BEST_TIP_SPEED_RATIO = 6.38
-# The method is for large rotors, and would overrate small ones by a third. Ours: the peak power
-# coefficient falls from its 0.44 to that of the library's small turbines, and tip speeds are held.
+# Ours: the peak power coefficients, which suit the library's curves. The method is for large
+# rotors and would overrate small ones by a third, so those get a lower peak and a large one's tips.
 _SMALL_ROTOR_M, _LARGE_ROTOR_M = 10.0, 40.0
 _SMALL_COEFFICIENT, _LARGE_COEFFICIENT = 0.27, 0.44
 # Real turbines have 100 to 600 W per m2 of rotor. Feet, a radius, W or MW land outside these.
