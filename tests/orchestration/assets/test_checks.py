@@ -155,7 +155,9 @@ def test_it_reaches_maps_and_sites_but_not_10_m_or_the_stations(scored, calibrat
     ((factor, _),) = calibrated.rows("from turbine_calibration")
     for name, gain in [("mean_speed_10m", 1), ("mean_speed_100m", factor), ("wpd_100m", factor**3)]:
         plain = read_map(scored, name)[0]
-        assert read_map(calibrated, name)[0] == pytest.approx(gain * plain, rel=1e-4), name
+        # The swing within a day adds a little less power to a stronger wind.
+        tolerance = 0.015 if name == "wpd_100m" else 1e-4
+        assert read_map(calibrated, name)[0] == pytest.approx(gain * plain, rel=tolerance), name
     for name in ("cv_predictions", "station_power"):
         assert table(calibrated, name).equals(table(scored, name))
     where = "--lat", 50.2, "--lon", 8.4, "--height", 150
