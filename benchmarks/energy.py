@@ -17,6 +17,7 @@ from python_models.energy.annual_yield import YieldModel
 from python_models.energy.library import find_turbine
 from python_models.energy.station_yield import HubWind, station_yields
 from python_models.energy.wtg import read_wtg
+from python_models.physics.height_profile import PAPERS_EXPONENT, power_law
 from python_models.sources.options import ReadOptions
 from python_models.sources.reading import read_file
 
@@ -31,7 +32,7 @@ MODELS = (
 
 
 def at_hub(speeds_ms: FloatArray, model: YieldModel) -> FloatArray:
-    return speeds_ms * (model.hub_height_m / 10) ** 0.145
+    return speeds_ms * power_law(model.hub_height_m, PAPERS_EXPONENT)
 
 
 def whole_days_ms(path: Path) -> FloatArray:

@@ -16,6 +16,19 @@ _TURBINE_SCORES = """
         round(columns('_pct$'), 1), (from turbine_calibration select round(factor, 3)) as factor
     from turbine_check_scores
 """
+# The error in the shear exponent that four in five stay within, if all error were the profile's.
+# A yield grows about as the square of the speed.
+_TURBINE_EXPONENT_ERROR = """
+    select round(quantile_cont(abs(ln(ratio)) / 2 / ln(hub_height_m / 10), 0.8), 3)
+        as exponent_error
+    from turbine_checks
+"""
+_RASTER_EXPONENT_ERROR = """
+    select height_m, round(
+        quantile_cont(abs(ln(predicted_ms / reference_ms)) / ln(height_m / 10), 0.8), 3
+    ) as exponent_error
+    from raster_checks where is_scored group by height_m order by height_m
+"""
 _RASTER_SCORES = """
     select height_m, n, round(columns('_mean_ms$'), 2), round(columns('_pct$'), 1)
     from raster_check_scores
@@ -30,29 +43,33 @@ def windatlas(*words: str | Path) -> str:
     return finished.stdout
 
 
-def evidence(name: str, is_calibrated: bool) -> tuple[str, str]:
-    """The settings to add to a study, and the query for their scores."""
+def evidence(name: str, is_calibrated: bool) -> tuple[str, list[str]]:
+    """The settings to add to a study, and the queries for their scores."""
     if name == "south-jutland":
         settings = '[metered_turbines]\npath = "../../data/denmark/jutland_turbines.csv"\n'
-        return settings + "calibrate = true\n" * is_calibrated, _TURBINE_SCORES
+        return settings + "calibrate = true\n" * is_calibrated, [
+            _TURBINE_SCORES,
+            _TURBINE_EXPONENT_ERROR,
+        ]
     rasters = (
         f"[[reference_rasters]]\nheight_m = {height_m}\n"
         f'path = "../../data/global_wind_atlas/gwa1_mean_speed_{height_m}m.tif"\n'
         for height_m in (50, 100)
     )
-    return "".join(rasters), _RASTER_SCORES
+    return "".join(rasters), [_RASTER_SCORES, _RASTER_EXPONENT_ERROR]
 
 
 def main() -> None:
     shared = Path(sys.argv[1]).resolve()
     for name in STUDIES:
-        settings, query = evidence(name, "--calibrate" in sys.argv)
+        settings, queries = evidence(name, "--calibrate" in sys.argv)
         study = (shared / "studies" / name / "windatlas.toml").read_text(encoding="utf-8")
         study = f"{study}\n{settings}".replace('"../../', f'"{shared.as_posix()}/')
         with tempfile.TemporaryDirectory() as folder:
             (Path(folder) / "windatlas.toml").write_text(study, encoding="utf-8")
             windatlas("run", folder)
-            print(name, windatlas("query", folder, query, "--format", "csv"), sep="\n", flush=True)
+            tables = [windatlas("query", folder, query, "--format", "csv") for query in queries]
+            print(name, *tables, sep="\n", flush=True)
 
 
 if __name__ == "__main__":

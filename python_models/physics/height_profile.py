@@ -30,6 +30,7 @@ _LIFT_PER_ROUGHNESS, _GREATEST_LIFT_M = 15.0, 20.0
 # climates of the Global Wind Atlas 3, for flat and uniform ground.
 _STABLE_WATER_PER_M, _STABLE_LAND_PER_M = 0.0009, 0.0026
 _LAYER_DEPTH_M = 1000.0
+_STEADIEST_HEIGHT_M = 100.0
 # Over a hill of half-width L the speed-up decays as exp(-3.5 z / L) (Taylor and Lee 1984).
 _NARROW_HILL_DECAY_PER_M = 3.5 / 500
 _SPEED_UP_RANGE = (0.6, 2.5)
@@ -92,16 +93,32 @@ def boundary_layer(height_m: float, ground: Ground) -> Values:
     return (level + speed_up - 1 - narrow * faded) / speed_up
 
 
+def steady_share(height_m: float, ground: Ground) -> Values:
+    """The share of the mean speed that is there on calm and windy days alike.
+
+    It is the part that stable air adds, which does not grow with the day's wind. It makes Weibull
+    k rise with height, up to about 100 m.
+    """
+    height_m = min(max(height_m, REFERENCE_HEIGHT_M), _STEADIEST_HEIGHT_M)
+    whole = boundary_layer(height_m, ground) * np.clip(ground.speed_up, *_SPEED_UP_RANGE)
+    return _neutral_and_stable(height_m, ground.near_m)[1] / whole
+
+
 def _over_uniform_ground(height_m: float, roughness_m: Values) -> Values:
-    """The log law, plus the faster growth that stable air brings above the surface layer."""
+    neutral, stable = _neutral_and_stable(height_m, roughness_m)
+    return neutral + stable
+
+
+def _neutral_and_stable(height_m: float, roughness_m: Values) -> tuple[Values, Values]:
+    """The log law's gain, and the faster growth that stable air brings above the surface layer."""
     lift_m = np.clip(_LIFT_PER_ROUGHNESS * (roughness_m - _CLEARING_M), 0, _GREATEST_LIFT_M)
     climb_m = (min(height_m, _LAYER_DEPTH_M) - REFERENCE_HEIGHT_M) * height_m / (height_m + lift_m)
     log_roughness = np.log(np.clip(roughness_m, _WATER_M, _CLEARING_M))
     stable_per_m = np.interp(
         log_roughness, np.log([_WATER_M, _OPEN_LAND_M]), [_STABLE_WATER_PER_M, _STABLE_LAND_PER_M]
     )
-    neutral = np.log1p(climb_m / REFERENCE_HEIGHT_M) / (np.log(REFERENCE_HEIGHT_M) - log_roughness)
-    return 1 + neutral + stable_per_m * climb_m * (1 - climb_m / (2 * _LAYER_DEPTH_M))
+    rise = np.log1p(climb_m / REFERENCE_HEIGHT_M) / (np.log(REFERENCE_HEIGHT_M) - log_roughness)
+    return 1 + rise, stable_per_m * climb_m * (1 - climb_m / (2 * _LAYER_DEPTH_M))
 
 
 def with_lift(
@@ -163,6 +180,13 @@ class StationProfile:
         sensor_m = nearest_m(known, REFERENCE_HEIGHT_M)
         known[REFERENCE_HEIGHT_M] = known[sensor_m] * self._by_papers(sensor_m, REFERENCE_HEIGHT_M)
         return self._speed(to_m, known) / self._speed(from_m, known)
+
+    def spread(self, from_m: float, to_m: float) -> float:
+        """The share of a reading's departure from the mean that is left higher up."""
+        if self.ground is None or self.levels or to_m <= from_m:
+            return 1.0
+        at_sensor, aloft = (steady_share(height_m, self.ground) for height_m in (from_m, to_m))
+        return float((1 - aloft) / (1 - at_sensor))
 
     @property
     def own_exponent(self) -> float | None:

@@ -73,8 +73,17 @@ def factor_table(
         profile = profiles[station_id]
         for height_m in sorted(heights_m):
             factor = profile.factor(sensor_m, height_m) / profile.factor(sensor_m, given_m)
+            spread = profile.spread(sensor_m, height_m)
             level_m = nearest_m(dict(profile.levels), height_m) if profile.levels else None
             from_level = level_m and profile.factor(level_m, height_m)
-            rows.append((station_id, given_m, height_m, factor, level_m, from_level))
-    columns = ["station_id", "sensor_height_m", "height_m", "factor", "level_m", "level_factor"]
+            rows.append((station_id, given_m, height_m, factor, spread, level_m, from_level))
+    columns = [
+        "station_id",
+        "sensor_height_m",
+        "height_m",
+        "factor",
+        "spread",
+        "level_m",
+        "level_factor",
+    ]
     return pl.DataFrame(rows, columns, orient="row", infer_schema_length=None)

@@ -223,3 +223,15 @@ def test_the_papers_settings_bring_their_profile(settings, profile):
     assert (
         Study.model_validate({"sources": [{"path": "a.csv"}], **settings}).height.profile == profile
     )
+
+
+def test_the_days_keep_their_mean_and_grow_steadier_up_to_100_m(atlas):
+    atlas.write_study(stations=["a"], top=HEIGHTS).write_wind("2020", simulated_year(2020, "a"))
+    query = "select mean_ms, std_ms / mean_ms from station_statistics order by height_m"
+    means_ms, variation = np.transpose(atlas.built_rows("station_statistics", query))
+    heights_m = np.array([10, 50, 80, 100, 200])
+    stable = 0.0026 * (heights_m - 10) * (1 - (heights_m - 10) / 2000)
+    gains = np.log(heights_m / 0.05) / np.log(10 / 0.05) + stable
+    assert means_ms / means_ms[0] == pytest.approx(gains)
+    steady = (stable / gains)[[0, 1, 2, 3, 3]]
+    assert variation / variation[0] == pytest.approx(1 - steady)

@@ -93,6 +93,15 @@ def test_a_lone_sensor_keeps_its_speed_and_its_10_m_figure(sensor_m):
     assert 0 < steps.min() < steps.max() < 0.01
 
 
+def test_hourly_k_rises_with_height_as_in_the_generalised_climates():
+    profile, found = StationProfile(ground=uniform(0.1)), []
+    for height_m in (10, 50, 100, 150):
+        k = np.array(2.2 / profile.spread(10, height_m) ** 1.086)
+        c_ms = 4.4 * profile.factor(10, height_m) / gamma(1 + 1 / k)
+        found.append(hourly_weibull(k, c_ms, cube_factor(k, c_ms, modelled_swing_ms(height_m)))[0])
+    assert found == pytest.approx([1.65, 1.9, 2.2, 2.2], rel=0.08)
+
+
 def test_the_cube_factor_is_that_of_gamma_distributed_hours():
     days = stats.weibull_min(2.4, scale=5)
     cube = integrate.quad(lambda v: days.pdf(v) * stats.gamma(v / 0.5, scale=0.5).moment(3), 0, 40)
