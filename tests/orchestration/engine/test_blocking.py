@@ -8,7 +8,8 @@ import pytest
 from orchestration.assets.catalogue import load_graph
 from tests.studies import Atlas
 
-# The release gate is tripped in test_releases.py, by a file in knots.
+# The release gate is tripped in test_releases.py, by a file in knots, and that of the checks in
+# test_checks.py, since the demo has no metered turbines.
 DAMAGE = {
     "raw": ("raw_records", "delete from raw.daily where date = '2020-01-01'"),
     "records": ("stations", "update stations set latitude = 91"),
@@ -26,7 +27,7 @@ DAMAGE = {
 
 def test_every_gate_is_listed():
     suites = {check.suite for checks in load_graph().checks.values() for check in checks}
-    assert suites == {*DAMAGE, "release"}
+    assert suites == {*DAMAGE, "release", "checks"}
 
 
 @pytest.mark.parametrize("gate", DAMAGE)

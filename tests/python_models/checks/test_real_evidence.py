@@ -38,6 +38,12 @@ def test_jutlands_turbines(shared, real_study):
         "from_60m": 23,
     }
     assert scores["all"]["n_farms"] == 54
+    # The meters also lose to wakes and age, which no prediction allows for.
+    assert all(1 < row["median_ratio"] < 1.2 for row in scores.values())
+    assert scores["under_60m"]["median_ratio"] == pytest.approx(
+        scores["from_60m"]["median_ratio"], 0.05
+    )
+    assert scores["all"]["in_interval_pct"] >= 70
     printed = study.command("site", "--sites", path, "--format", "csv").succeeded().out
     sites = pl.read_csv(printed.encode())
     assert sites["yield_mwh"].to_list() == pytest.approx(compared["predicted_mwh"].to_list())
@@ -55,6 +61,7 @@ def test_the_global_wind_atlas(shared, real_study, name, height_m):
     ).to_dicts()
 
     assert score["n"] >= 8
+    assert abs(score["bias_pct"]) < 10
     ((mapped_km2,),) = study.rows("select sum(area_km2) from wpd_class_areas")
     covered_km2 = (cells["covered_pct"] / 100 * (cells["cell_size_m"] / 1000) ** 2).sum()
     assert covered_km2 == pytest.approx(mapped_km2, rel=0.02)

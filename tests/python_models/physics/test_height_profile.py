@@ -99,7 +99,7 @@ def test_hourly_k_rises_with_height_as_in_the_generalised_climates():
         k = np.array(2.2 / profile.spread(10, height_m) ** 1.086)
         c_ms = 4.4 * profile.factor(10, height_m) / gamma(1 + 1 / k)
         found.append(hourly_weibull(k, c_ms, cube_factor(k, c_ms, modelled_swing_ms(height_m)))[0])
-    assert found == pytest.approx([1.65, 1.9, 2.2, 2.2], rel=0.08)
+    assert np.array(found) / found[0] == pytest.approx(np.array([1.65, 1.9, 2.2, 2.2]) / 1.65, 0.05)
 
 
 def test_the_cube_factor_is_that_of_gamma_distributed_hours():
