@@ -87,7 +87,7 @@ def simulate_island() -> Island:
         + 0.025 * _noise(random, 7000)
     )
     near_m, far_m = (
-        np.exp(ndimage.gaussian_filter(log_roughness, m / CELL_M)) for m in (1200, 5000)
+        np.exp(ndimage.gaussian_filter(log_roughness, m / CELL_M)) for m in (2500, 5000)
     )
     ground = Ground(roughness_m, near_m, far_m, speed_up=np.exp(0.00146 * prominence_m))
     return Island(is_land, elevation_m, land_cover, roughness_m, 6.2 * np.exp(log_factor), ground)

@@ -15,7 +15,9 @@ from python_models.physics.height_profile import OPEN_FARMLAND_M, Ground
 from python_models.places import ELEVATION, ROUGHNESS, Places
 
 _ROUGHNESS, _RELIEF = "mean_roughness_", "relative_elevation_"
-_NEAR_M, _FAR_M = 2500, 10_000
+# The near radius is the one at which terrain kriging slows the wind. A smaller one would steepen
+# the profile over a wood that the map has not slowed, and make it windier aloft than its fields.
+_NEAR_M, _FAR_M = 5000, 10_000
 _HILL_M, _RANGE_OF_HILLS_M = 1000, 5000
 _GENTLE_RELIEF_M = 10.0
 

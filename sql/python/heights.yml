@@ -16,7 +16,7 @@ sources:
           - {name: station_id, data_type: varchar, description: "{{ doc('station_id') }}"}
           - {name: profile, data_type: varchar, description: "`measured` for a station with several heights; otherwise `boundary_layer`, `power_law` or `log_law`."}
           - {name: exponent, data_type: double, description: The one exponent that would lead from the station's speed at 10 m to that at 100 m.}
-          - {name: footprint_roughness_m, data_type: double, description: "Roughness of the ground within about 2.5 km. Null for the papers' profile."}
+          - {name: footprint_roughness_m, data_type: double, description: "Roughness of the ground within about 5 km. Null for the papers' profile."}
           - {name: speed_up, data_type: double, description: "The speed at 10 m over what it would be on level ground: above 1 on a hill. Null for the papers' profile."}
           - {name: steepness, data_type: double, description: "How the region's masts correct the model: the ratio to the speed at 10 m is raised to this power."}
           - {name: does_correct_region, data_type: boolean, description: The station is one of those masts.}

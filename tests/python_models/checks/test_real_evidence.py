@@ -1,7 +1,10 @@
 """The shared studies against Jutland's meters and the Global Wind Atlas, without running anew."""
 
+import re
 from contextlib import contextmanager
+from dataclasses import replace
 
+import numpy as np
 import polars as pl
 import pytest
 
@@ -65,3 +68,21 @@ def test_the_global_wind_atlas(shared, real_study, name, height_m):
     ((mapped_km2,),) = study.rows("select sum(area_km2) from wpd_class_areas")
     covered_km2 = (cells["covered_pct"] / 100 * (cells["cell_size_m"] / 1000) ** 2).sum()
     assert covered_km2 == pytest.approx(mapped_km2, rel=0.02)
+
+
+@pytest.mark.parametrize("name", ["north-plain", "baden-wuerttemberg", "flanders"])
+@pytest.mark.parametrize("wider_m", [0.1, 0.75], ids=["a wood", "a forest"])
+def test_rough_ground_is_not_windier_aloft_than_farmland(real_study, name, wider_m):
+    with published_atlas(real_study(name)) as atlas:
+        wind, cells = atlas.wind, atlas.wind.design.network.cell
+
+    def mean_ms(near_m, far_m):
+        ground = {
+            key: np.full(len(cells), far_m if re.search(r"_(5|10|20)000m", key) else near_m)
+            for key in cells.predictors
+            if "roughness" in key
+        }
+        places = replace(cells, predictors={**cells.predictors, **ground})
+        return wind.climate(places, 100, with_interval=False).mean_ms.mean()
+
+    assert mean_ms(0.75, wider_m) < mean_ms(0.05, 0.05)

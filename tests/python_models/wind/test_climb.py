@@ -15,7 +15,7 @@ from tests.networks import network_of, places, scattered
 
 def fitted(masts=None, method="terrain_kriging"):
     site, mean_ms = scattered(20)
-    around = {f"mean_roughness_{m}m": site.predictors["roughness_m"] for m in (2500, 10000)}
+    around = {f"mean_roughness_{m}m": site.predictors["roughness_m"] for m in (5000, 10000)}
     site = replace(site, predictors={**site.predictors, **around})
     climb = Climb(True, np.ones(20), np.zeros(20), masts or {}, 60.0)
     network = replace(network_of(site, mean_ms), climb=climb)
@@ -34,7 +34,7 @@ def speeds_ms(model, height_m, own_m=0.03, around_m=0.03, relative_m=0):
         elevation_m=500 + relative_m,
         relative_elevation_5000m=relative_m,
         roughness_m=own_m,
-        mean_roughness_2500m=around_m,
+        mean_roughness_5000m=around_m,
         mean_roughness_10000m=around_m,
     )
     return model.climate(place, height_m).mean_ms.item()
