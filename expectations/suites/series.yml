@@ -37,7 +37,7 @@ checks:
   - table: shear_summary
     identify_by: [station_id]
     query: |
-      select station_id, mean_exponent,
+      select station_id, if(method = 'measured', null, mean_exponent) as mean_exponent,
           if(own_exponent_days + fallback_days = 0, 0, n_days - own_exponent_days - fallback_days) as days_without_exponent
       from {{ ref('shear_summary') }} join (
           select station_id, count(*) as n_days from {{ ref('analysis_wind') }} group by all

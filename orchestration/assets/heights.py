@@ -2,6 +2,7 @@
 
 from orchestration.engine.build import Build
 from orchestration.engine.step import step
+from python_models.wording import first_few
 
 # The wind model reaches any height from these, as station_profiles.sql has them.
 _FIXED_HEIGHTS_M = {10, 50, 100, 200}
@@ -51,6 +52,16 @@ def height_profiles(build: Build) -> None:
     build.write("height_factors", factor_table(profiles, read_included_sensors(build), heights_m))
     for caution in model.profile_cautions(profiles, stations, places):
         build.warn(caution)
+    stuck = build.read(
+        "select format('{} at {:g} m', station_id, height_m) from level_wind "
+        "where is_stuck group by station_id, height_m order by station_id, height_m"
+    )
+    if stuck.height:
+        build.warn(
+            f"A level repeats one value, as a stuck or dead sensor does: "
+            f"{first_few(stuck.to_series().to_list())}. Those days of it are not used; "
+            "see level_wind."
+        )
 
 
 @step(group="energy", uses=["height_profiles"])

@@ -19,6 +19,8 @@ OPEN_FARMLAND_M = 0.05
 # Two levels closer than this ratio say more about their anemometers than about the shear.
 LEAST_LEVEL_RATIO = 1.25
 SHEAR_RANGE = (0.0, 0.6)
+# The shear of a lower mast is that of its hedges, and is not to be carried to a hub.
+_LOWEST_MAST_M = 20.0
 
 _WATER_M, _OPEN_LAND_M = 0.0002, 0.03
 # An anemometer at 10 m stands in a clearing, so it never meets rougher ground than this. Rougher
@@ -191,7 +193,7 @@ class StationProfile:
     @property
     def own_exponent(self) -> float | None:
         """The shear between the top level and the next that is clearly lower; None without."""
-        if not self.levels or self.levels[-1][0] <= REFERENCE_HEIGHT_M:
+        if not self.levels or self.levels[-1][0] < _LOWEST_MAST_M:
             return None
         top_m, top_ms = self.levels[-1]
         lower = [level for level in self.levels if level[0] * LEAST_LEVEL_RATIO <= top_m]

@@ -24,7 +24,7 @@ class Aloft:
         self._sensors_lift = float(np.exp(np.log(ratios).mean()))
         self._footprint = None
         if training.climb.is_boundary_layer:
-            self._footprint = Footprint.of(training.site, used)
+            self._footprint = Footprint.of(training.site, used, training.climb.roughness_m)
 
     @staticmethod
     def names(network: Network) -> tuple[str, ...]:

@@ -49,7 +49,8 @@ class Climb:
     its highest sensor. Maps aloft interpolate the bases, so that they follow what was measured
     there. `base_ratio` is the base over the station's mean at 10 m, and `rise` the logarithm of
     the gain to that sensor, both before the `masts` have corrected the model. `top_m` is the
-    typical height of the sensors that stand above 10 m.
+    typical height of the sensors that stand above 10 m, and `roughness_m` the typical
+    roughness under the stations' profiles.
     """
 
     is_boundary_layer: bool
@@ -57,6 +58,7 @@ class Climb:
     rise: FloatArray
     masts: Mapping[str, MastShear]
     top_m: float
+    roughness_m: float
 
     @property
     def steepness(self) -> float:

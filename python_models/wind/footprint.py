@@ -31,18 +31,21 @@ def _nearest(names: Collection[str], prefix: str, radius_m: int) -> str | None:
 class Footprint:
     """The predictors that stand for the roughness and the relief; None where there is none.
 
-    `typical_m` is the roughness for all places, if the method or the rasters cannot tell them
-    apart: a map that does not slow the wind over a forest must not steepen its profile there.
+    `typical_m` is the stations' median roughness. `elsewhere_m` is the one under every place's
+    profile, if the method or the rasters cannot tell places apart: a map that does not slow the
+    wind over a forest must not steepen its profile there.
     """
 
     typical_m: float
+    elsewhere_m: float
+    own: str | None
     near: str | None
     far: str | None
     hill: str | None
     range_of_hills: str | None
 
     @classmethod
-    def of(cls, stations: Places, used: Collection[str]) -> "Footprint":
+    def of(cls, stations: Places, used: Collection[str], elsewhere_m: float) -> "Footprint":
         """For a method that uses the named predictors."""
         known = stations.predictors
         near = _nearest(known, _ROUGHNESS, _NEAR_M)
@@ -50,6 +53,8 @@ class Footprint:
         is_seen = ROUGHNESS in used
         return cls(
             OPEN_FARMLAND_M if around is None else float(np.median(around)),
+            elsewhere_m,
+            ROUGHNESS if is_seen else None,
             near if is_seen else None,
             _nearest(known, _ROUGHNESS, _FAR_M) if is_seen else None,
             _nearest(used, _RELIEF, _HILL_M),
@@ -64,7 +69,9 @@ class Footprint:
         """The places with the roughness around them for their own; then also on level ground."""
         opened = dict(places.predictors)
         if ROUGHNESS in opened:
-            opened[ROUGHNESS] = self._roughness_m(self.near, places)
+            opened[ROUGHNESS] = (
+                opened[self.near] if self.near else np.full(len(places), self.typical_m)
+            )
         if self.range_of_hills is None:
             return [replace(places, predictors=opened)]
         levelled = opened | {n: np.zeros(len(places)) for n in opened if n.startswith(_RELIEF)}
@@ -78,7 +85,7 @@ class Footprint:
             hill, hills = (places.predictors[n] ** 2 for n in (self.hill, self.range_of_hills))
             narrowness = np.minimum(2 * hill / (hill + hills + _GENTLE_RELIEF_M**2), 1)
         return Ground(
-            own_m=self._roughness_m(self.near and ROUGHNESS, places),
+            own_m=self._roughness_m(self.own, places),
             near_m=self._roughness_m(self.near, places),
             far_m=self._roughness_m(self.far, places),
             speed_up=probed_ms[0] / probed_ms[-1],
@@ -86,4 +93,4 @@ class Footprint:
         )
 
     def _roughness_m(self, name: str | None, places: Places) -> FloatArray:
-        return places.predictors[name] if name else np.full(len(places), self.typical_m)
+        return places.predictors[name] if name else np.full(len(places), self.elsewhere_m)

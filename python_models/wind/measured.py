@@ -10,18 +10,19 @@ from python_models.ground.station_places import StationPlaces
 from python_models.physics.height_profile import (
     BLENDING_HEIGHT_M,
     REFERENCE_HEIGHT_M,
+    Ground,
     StationProfile,
 )
 from python_models.wind.alignment import aligned
 from python_models.wind.climb import Climb
 from python_models.wind.network import Network, assemble_network
-from python_models.wind.profile_tables import main_sensors_m
 from python_models.wind.station_profiles import mast_shear, mean_speeds_ms
 from python_models.wind.traits import LOG_GAIN, ROBUST, station_traits
 
 _COLUMNS = ["n_days", "mean_ms", "std_ms", *(column for column, _ in ROBUST.values())]
 # A lone sensor from this height up is worth scoring as a mast's levels are.
 _TALL_SENSOR_M = 30.0
+_NEARLY_ALL_DAYS = 0.9
 
 
 @dataclass(frozen=True)
@@ -101,19 +102,27 @@ def _climb(station_ids: Sequence[str], heights: Heights) -> Climb | None:
     typical_m = BLENDING_HEIGHT_M
     if (weights := np.log(tops_m / REFERENCE_HEIGHT_M)).any():
         typical_m = float(np.exp(np.average(np.log(tops_m), weights=weights)))
-    return Climb(is_boundary_layer, base_ratio, rise, masts, typical_m)
+    near_m = [float((profile.ground or Ground()).near_m) for profile in profiles.values()]
+    return Climb(is_boundary_layer, base_ratio, rise, masts, typical_m, float(np.median(near_m)))
 
 
 def measured_levels(network: Network, heights: Heights) -> list[tuple[str, float, float]]:
     """Station, height and mean speed of every level of a mast, and of every tall sensor."""
-    main_m, found = main_sensors_m(heights.sensors), []
-    at_10m = mean_speeds_ms(heights.profiles, heights.sensors)
-    for station_id, mean_ms in zip(network.station_ids, network.mean_ms, strict=True):
-        levels_m = list(dict(heights.profiles[station_id].levels))
-        if not levels_m and main_m[station_id] >= _TALL_SENSOR_M:
-            levels_m = [main_m[station_id]]
-        for level_m in levels_m:
-            own = heights.sensors.filter(station_id=station_id)
-            gain = mean_speeds_ms(heights.profiles, own, level_m)[station_id] / at_10m[station_id]
-            found.append((station_id, level_m, mean_ms * gain))
+    by_station, found = heights.sensors.partition_by("station_id", as_dict=True), []
+    for station_id in network.station_ids:
+        profile = heights.profiles[station_id]
+        sensors = by_station[station_id,].select("sensor_height_m", "share", "mean_ms").rows()
+        found += [
+            (
+                station_id,
+                level_m,
+                sum(share * ms * profile.factor(m, level_m) for m, share, ms in sensors),
+            )
+            for level_m, _ in profile.levels
+        ]
+        found += [
+            (station_id, sensor_m, mean_ms)
+            for sensor_m, share, mean_ms in sensors
+            if not profile.levels and sensor_m >= _TALL_SENSOR_M and share >= _NEARLY_ALL_DAYS
+        ]
     return found

@@ -15,6 +15,7 @@ from python_models.interpolation.guided_drift import GuidedDrift
 from python_models.interpolation.layout import gaps_m, points_m
 from python_models.interpolation.terrain_kriging import terrain_terms
 from python_models.maps.layers import PAPERS_VARIABLE, Layer
+from python_models.physics.height_profile import OPEN_FARMLAND_M
 from python_models.physics.power_density import power_class
 from python_models.places import ELEVATION, ROUGHNESS, Places
 from python_models.wind import stored
@@ -24,7 +25,6 @@ from python_models.wind.design import Design
 from python_models.wind.estimate import Estimate
 from python_models.wind.interval import IntervalModel
 from python_models.wind.network import VIEWS
-from python_models.wind.profile import BoundaryLayer
 from python_models.wind.traits import ROBUST, TraitModel, trait_name
 from python_models.wind.variables import CLIMATE_FIELDS, wind_layers
 
@@ -117,7 +117,14 @@ class WindModel:
     @property
     def profile_description(self) -> str:
         network, text = self.design.network, self._profile.description
-        if isinstance(self._profile, BoundaryLayer) and ROUGHNESS not in network.site.predictors:
+        is_mapped = ROUGHNESS in network.site.predictors.keys() - network.assumed.keys()
+        climb = network.climb
+        if (
+            climb
+            and climb.is_boundary_layer
+            and not is_mapped
+            and climb.roughness_m == OPEN_FARMLAND_M
+        ):
             text += " of open farmland, which is assumed"
         if network.climb and network.climb.masts:
             text += f", corrected by {len(network.climb.masts)} station(s) with several heights"
@@ -153,11 +160,6 @@ class WindModel:
         """The interval is a map's. Without it, it and `extrapolation` are NaN, which is faster."""
         places = self.design.completed(places)
         return self._climate(self._estimate(places, with_interval), places, height_m)
-
-    def air_density(self, places: Places, height_m: float) -> FloatArray:
-        """In kg/m3, as in `climate`, but with nothing interpolated."""
-        elevation_m = self.design.completed(places).predictors[ELEVATION]
-        return self.design.physics.atmosphere.density(elevation_m + height_m)
 
     def left_out(self, height_m: float, view: str = "site") -> WindClimate:
         """Each station as predicted by this whole procedure run on the other stations."""

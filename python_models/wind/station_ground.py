@@ -12,8 +12,8 @@ from python_models.interpolation.terrain_kriging import (
     terrain_terms,
 )
 from python_models.physics.exposure.mesowind import Mesowind
-from python_models.physics.height_profile import BLENDING_HEIGHT_M, Ground
-from python_models.places import ROUGHNESS, Places
+from python_models.physics.height_profile import BLENDING_HEIGHT_M, OPEN_FARMLAND_M, Ground
+from python_models.places import Places
 from python_models.wind.fitting import LEAST_POSITIONS
 from python_models.wind.footprint import Footprint
 
@@ -26,16 +26,15 @@ def station_grounds(
     What hills and roughness do at 10 m is learnt as the maps learn it, from the stations whose
     `mean_ms` is not NaN. A surveyed roughness is taken at its word.
     """
-    footprint = Footprint.of(site, terrain_predictors(site.predictors))
+    footprint = Footprint.of(site, terrain_predictors(site.predictors), OPEN_FARMLAND_M)
     probes = footprint.probes(site)
     own_ms, *probed_ms = _speeds_ms(site, mean_ms, [site, *probes])
     ground, lift = footprint.ground(site, np.array(probed_ms)), probed_ms[0] / own_ms
-    if is_surveyed.any():
-        own_m = site.predictors[ROUGHNESS]
-        ground = replace(ground, own_m=np.where(is_surveyed, own_m, ground.own_m))
-        if footprint.near is None:
-            ground = replace(ground, near_m=ground.own_m, far_m=ground.own_m)
-            return _row_by_row(ground, np.ones(len(site)))
+    if footprint.near is None:
+        # Without a raster, one station's roughness says nothing of another's.
+        own_m = np.where(is_surveyed, ground.own_m, OPEN_FARMLAND_M)
+        ground, lift = replace(ground, own_m=own_m, near_m=own_m, far_m=own_m), np.ones(len(site))
+    elif is_surveyed.any():
         mesowind = Mesowind(BLENDING_HEIGHT_M)
         by_log_law = mesowind.down(mesowind.up(np.ones(len(site)), site), probes[0])
         lift = np.where(is_surveyed, by_log_law, lift)

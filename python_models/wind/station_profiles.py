@@ -141,11 +141,11 @@ def profile_cautions(
             'a hub over land comes out too low. For planning, set profile = "boundary_layer" under '
             "[height]."
         )
-    has_roughness = places is not None and ROUGHNESS in places.site.predictors
+    has_roughness = places is not None and ROUGHNESS in places.cell.predictors
     is_modelled = any(profile.ground for profile in modelled)
     if is_modelled and not has_roughness and stations[ROUGHNESS].has_nulls():
         yield (
-            f"No roughness is known, so the wind changes with height as over open farmland "
+            f"Where no roughness is known, the wind changes with height as over open farmland "
             f"({OPEN_FARMLAND_M:g} m). Set terrain.land_cover to tell sea, forest and towns apart."
         )
     odd = [

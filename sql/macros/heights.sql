@@ -37,6 +37,7 @@
         from {{ levels }} as own
         inner join {{ measured }} as measured
             on own.station_id = measured.station_id and own.date = measured.date
+        where not own.is_stuck
     ) as levels
         on
             days.station_id = levels.station_id

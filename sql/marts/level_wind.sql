@@ -35,13 +35,28 @@ days as (
         select * from chosen
     ) as all_levels
     group by station_id, date, sensor_height_m
+),
+
+-- Within a run of equal days, the date and the count of such days advance together.
+runs as (
+    select
+        *,
+        date - (row_number() over (
+            partition by station_id, height_m, speed_ms order by date
+        ))::integer as run
+    from days
+    qualify count(*) over (partition by station_id, date) >= 2
 )
 
 select
-    station_id,
-    date,
-    height_m,
-    speed_ms
-from days
-qualify count(*) over (partition by station_id, date) >= 2
-order by station_id, date, height_m
+    runs.station_id,
+    runs.date,
+    runs.height_m,
+    runs.speed_ms,
+    not daily.is_stuck
+    and count(*) over (partition by runs.station_id, runs.height_m, runs.speed_ms, runs.run)
+    >= {{ var('stuck_days') }} as is_stuck
+from runs
+inner join {{ ref('daily_wind') }} as daily
+    on runs.station_id = daily.station_id and runs.date = daily.date
+order by runs.station_id, runs.date, runs.height_m

@@ -1,10 +1,15 @@
-with counted as (
+with sound as (
+    select * from {{ ref('level_wind') }}
+    where not is_stuck
+),
+
+counted as (
     select
         station_id,
         height_m,
         count(*) as n_days,
         avg(speed_ms) as mean_ms
-    from {{ ref('level_wind') }}
+    from sound
     group by station_id, height_m
     having avg(speed_ms) > 0
 ),
@@ -26,9 +31,9 @@ from_days as (
         count(*)::integer as n_days,
         any_value(main_levels.mean_ms) * sum(levels.speed_ms) / nullif(sum(main.speed_ms), 0)
             as mean_ms
-    from {{ ref('level_wind') }} as levels
+    from sound as levels
     inner join main_levels on levels.station_id = main_levels.station_id
-    inner join {{ ref('level_wind') }} as main
+    inner join sound as main
         on
             levels.station_id = main.station_id
             and levels.date = main.date

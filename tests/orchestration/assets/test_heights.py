@@ -235,3 +235,34 @@ def test_the_days_keep_their_mean_and_grow_steadier_up_to_100_m(atlas):
     assert means_ms / means_ms[0] == pytest.approx(gains)
     steady = (stable / gains)[[0, 1, 2, 3, 3]]
     assert variation / variation[0] == pytest.approx(1 - steady)
+
+
+def test_a_stuck_upper_level_is_left_out_and_named(atlas):
+    atlas.write_study(stations=["mast"], top=HEIGHTS)
+    lines = [
+        ("mast", day, height_m, 0.3 if height_m == 80 and day.month > 9 else round(ms * gain, 4))
+        for day, ms in zip(YEAR, DAILY_MS, strict=True)
+        for height_m, gain in GAINS.items()
+    ]
+    atlas.write_wind("days", lines, "station_id,date,sensor_height_m,speed")
+    with atlas.built("station_statistics") as run:
+        found = rows(run, "select mean_ms from station_statistics where height_m = 80")
+        assert found == [(pytest.approx(1.9 * DAILY_MS.mean(), rel=1e-4),)]
+        assert "mast at 80 m" in run.session.states["height_profiles"].warnings[0]
+
+
+def test_one_stations_roughness_is_not_the_regions(atlas):
+    header, first, *others = (
+        write_means(atlas, {10: 4}).folder.joinpath("means.csv").read_text("utf-8").split()
+    )
+    atlas.write(
+        "means.csv",
+        "\n".join([f"{header},roughness_m", f"{first},0.0002", *(f"{line}," for line in others)]),
+    )
+    with atlas.built("wind_maps") as run:
+        query = (
+            "select mean_ms / 4 from station_statistics where height_m = 100 order by station_id"
+        )
+        assert np.ravel(rows(run, query)) == pytest.approx([1.29, *[1.66] * 4], abs=0.01)
+        assert read_map(run, "mean_speed_100m") / 4 == pytest.approx(1.66, abs=0.01)
+        assert "open farmland" in run.session.states["height_profiles"].warnings[0]

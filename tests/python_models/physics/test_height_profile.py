@@ -84,6 +84,12 @@ def test_measured_levels_win_under_either_profile(ground):
     assert profile.factor(40, 10) == pytest.approx(0.25**0.145)
 
 
+def test_a_low_masts_shear_is_not_carried_to_a_hub():
+    profile = StationProfile(ground=uniform(0.1), levels=((10.0, 4.0), (13.0, 4.52)))
+    modelled = boundary_layer(100, uniform(0.1)) / boundary_layer(13, uniform(0.1))
+    assert profile.factor(10, 100) == pytest.approx(1.13 * modelled)
+
+
 @pytest.mark.parametrize("sensor_m", [2, 10, 25, 80])
 def test_a_lone_sensor_keeps_its_speed_and_its_10_m_figure(sensor_m):
     profile = StationProfile(ground=uniform(0.1))

@@ -17,7 +17,7 @@ def fitted(masts=None, method="terrain_kriging"):
     site, mean_ms = scattered(20)
     around = {f"mean_roughness_{m}m": site.predictors["roughness_m"] for m in (5000, 10000)}
     site = replace(site, predictors={**site.predictors, **around})
-    climb = Climb(True, np.ones(20), np.zeros(20), masts or {}, 60.0)
+    climb = Climb(True, np.ones(20), np.zeros(20), masts or {}, 60.0, 0.05)
     network = replace(network_of(site, mean_ms), climb=climb)
     return fit_wind_model(Design(network, Recipe(method=method)))
 
