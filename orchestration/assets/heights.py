@@ -58,7 +58,7 @@ def height_profiles(build: Build) -> None:
     )
     if stuck.height:
         build.warn(
-            f"A level repeats one value, as a stuck or dead sensor does: "
+            f"A level looks stuck or dead on some days: "
             f"{first_few(stuck.to_series().to_list())}. Those days of it are not used; "
             "see level_wind."
         )

@@ -53,9 +53,14 @@ select
     runs.date,
     runs.height_m,
     runs.speed_ms,
-    not daily.is_stuck
-    and count(*) over (partition by runs.station_id, runs.height_m, runs.speed_ms, runs.run)
-    >= {{ var('stuck_days') }} as is_stuck
+    (
+        not daily.is_stuck
+        and count(*) over (partition by runs.station_id, runs.height_m, runs.speed_ms, runs.run)
+        >= {{ var('stuck_days') }}
+    )
+    -- A stopped cup still reads its offset, with a little noise.
+    or (runs.height_m > daily.sensor_height_m and runs.speed_ms < daily.measured_speed_ms / 2)
+        as is_stuck
 from runs
 inner join {{ ref('daily_wind') }} as daily
     on runs.station_id = daily.station_id and runs.date = daily.date

@@ -10,7 +10,7 @@ models:
       - {name: date, description: "{{ doc('date') }}"}
       - {name: height_m, description: "{{ doc('height_m') }}"}
       - {name: speed_ms, description: The day's measured mean speed.}
-      - {name: is_stuck, description: "This level repeats one value for `quality.stuck_days` while the station's own sensor does not. The day is then taken from that sensor."}
+      - {name: is_stuck, description: "This level repeats one value for `quality.stuck_days` while the station's own sensor does not, or reads under half of that lower sensor. The day is then taken from that sensor."}
 
   - name: station_levels
     description: >-

@@ -237,10 +237,16 @@ def test_the_days_keep_their_mean_and_grow_steadier_up_to_100_m(atlas):
     assert variation / variation[0] == pytest.approx(1 - steady)
 
 
-def test_a_stuck_upper_level_is_left_out_and_named(atlas):
+@pytest.mark.parametrize("readings_ms", [(9.0, 9.0), (0.29, 0.31)], ids=["stuck", "dead"])
+def test_a_faulty_upper_level_is_left_out_and_named(atlas, readings_ms):
     atlas.write_study(stations=["mast"], top=HEIGHTS)
     lines = [
-        ("mast", day, height_m, 0.3 if height_m == 80 and day.month > 9 else round(ms * gain, 4))
+        (
+            "mast",
+            day,
+            height_m,
+            readings_ms[day.day % 2] if height_m == 80 and day.month > 9 else round(ms * gain, 4),
+        )
         for day, ms in zip(YEAR, DAILY_MS, strict=True)
         for height_m, gain in GAINS.items()
     ]
