@@ -15,8 +15,7 @@ def turbine_calibration(build: Build) -> None:
     section = build.study.metered_turbines
     if section is None or not section.calibrate:
         # Not `LeftOut`, whose note would invite every study to calibrate.
-        for key in build.step.tables:
-            build.create_empty(build.session.graph.tables[key])
+        build.leave_empty()
         return
 
     import polars as pl

@@ -17,8 +17,7 @@ def prepared_values(build: Build) -> None:
     settings = build.study.preparation
     steps = [name for name in STEPS if getattr(settings, name)]
     if not steps:
-        for key in build.step.tables:
-            build.create_empty(build.session.graph.tables[key])
+        build.leave_empty()
         return
     stations = build.read("""
         select station_id, latitude, longitude from stations

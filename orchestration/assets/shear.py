@@ -41,7 +41,7 @@ def daily_shear(build: Build) -> None:
     """Each station's power-law exponent per day, from its wind and the wind at 850 hPa."""
     settings, fixed = build.study.upper_air, build.study.height.exponent
     if settings is None or build.study.height.profile == "boundary_layer":
-        build.create_empty(build.session.graph.tables["daily_shear"])
+        build.leave_empty()
         return
     stations = build.read(_STATIONS)
     if stations.is_empty():

@@ -128,6 +128,11 @@ class Build:
                 + table.comments()
             )
 
+    def leave_empty(self) -> None:
+        """Give this asset all its tables, with no rows."""
+        for key in self.step.tables:
+            self.create_empty(self.session.graph.tables[key])
+
     def render(self, template: SqlTemplate) -> str:
         def relation(key: str) -> str:
             self._depend_on_table(key)

@@ -36,8 +36,7 @@ def _compute(session: Session, step: Step) -> AssetState:
     folder = session.project.output.asset_folder(step.name)
     if is_left_out:
         shutil.rmtree(folder, ignore_errors=True)
-        for table in tables:
-            build.create_empty(table)
+        build.leave_empty()
     files = sorted(p.relative_to(folder).as_posix() for p in folder.rglob("*") if p.is_file())
     stored = [] if step.is_view else tables
     contents = {table.key: _count_and_hash(session, table.relation) for table in stored}

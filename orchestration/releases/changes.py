@@ -68,7 +68,7 @@ _CHANGES = f"""
 def compare_with_latest(build: Build) -> None:
     """Fill `release_changes`. It stays empty for a first release."""
     limits = build.study.releases
-    build.create_empty(build.session.graph.tables["release_changes"])
+    build.leave_empty()
     latest = latest_release(build.session.project.output)
     if latest is None:
         return

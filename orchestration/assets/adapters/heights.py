@@ -3,7 +3,7 @@
 import numpy as np
 import polars as pl
 
-from orchestration.assets.adapters.ground import load_terrain
+from orchestration.assets.adapters.ground import load_grid, load_terrain
 from orchestration.engine.build import Build
 from python_models.ground.station_places import StationPlaces, station_places
 from python_models.ground.terrain.stations import sample_stations
@@ -38,10 +38,10 @@ def read_profile_places(build: Build, stations: pl.DataFrame) -> StationPlaces |
         "select station_id from station_levels union select station_id from hourly_wind"
     )
     campaigns = stations.filter("is_short").join(useful, "station_id", how="semi")
-    terrain = load_terrain(build)
-    easting_m, _ = terrain.grid.project(campaigns["latitude"], campaigns["longitude"])
+    grid = load_grid(build)
+    easting_m, _ = grid.project(campaigns["latitude"], campaigns["longitude"])
     if (campaigns := campaigns.filter(np.isfinite(easting_m))).height:
-        sampled = sample_stations(terrain, campaigns, build.progress)
+        sampled = sample_stations(load_terrain(build), campaigns, build.progress)
         located.append(sampled.stations.select(located[0].columns))
         predictors.append(sampled.predictors)
-    return station_places(terrain.grid, pl.concat(located), pl.concat(predictors))
+    return station_places(grid, pl.concat(located), pl.concat(predictors))

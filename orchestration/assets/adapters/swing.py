@@ -39,5 +39,6 @@ def daily_mean_factors(build: Build, winds: pl.DataFrame) -> FloatArray:
 
 def typical_factor(build: Build, winds: pl.DataFrame) -> float:
     """The fixed factor, or else that of the median row."""
-    factors = daily_mean_factors(build, winds)
-    return fixed_factor(build) or (float(np.median(factors)) if len(factors) else 1.0)
+    if winds.is_empty():
+        return fixed_factor(build) or 1.0
+    return float(np.median(daily_mean_factors(build, winds)))
